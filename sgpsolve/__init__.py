@@ -10,12 +10,20 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from sgpsolve.core.result import Result
     from sgpsolve.formats.loading import load
     from sgpsolve.formats.saving import save
-    from sgpsolve.model.errors import ProblemError
-    from sgpsolve.model.expression import Constant, Constraint, Expression, Variable, exp, log, sqrt
-    from sgpsolve.model.problem import Problem
-    from sgpsolve.model.result import Result
+    from sgpsolve.modeling.errors import ProblemError
+    from sgpsolve.modeling.expression import (
+        Constant,
+        Constraint,
+        Expression,
+        Variable,
+        exp,
+        log,
+        sqrt,
+    )
+    from sgpsolve.modeling.problem import Problem
     from sgpsolve.solve import solve
 
 __version__ = "0.1.0"
@@ -36,15 +44,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Problem": "model.problem",
-    "ProblemError": "model.errors",
-    "Result": "model.result",
+    "Problem": "modeling.problem",
+    "ProblemError": "modeling.errors",
+    "Result": "core.result",
     "load": "formats.loading",
     "save": "formats.saving",
     "solve": "solve",
     **dict.fromkeys(
         ("Constant", "Constraint", "Expression", "Variable", "exp", "log", "sqrt"),
-        "model.expression",
+        "modeling.expression",
     ),
 }
 

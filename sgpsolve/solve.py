@@ -8,20 +8,20 @@ from time import perf_counter
 
 import numpy as np
 
-from sgpsolve.analysis.cautions import listed
-from sgpsolve.analysis.gradient import gradient_mismatch, refuse_bad_function
-from sgpsolve.analysis.optimality import OptimalityCheck
-from sgpsolve.model.compilation import collection_paused
-from sgpsolve.model.model import Model
-from sgpsolve.model.options import Options
-from sgpsolve.model.problem import Problem
-from sgpsolve.model.result import HistoryEntry, Result
-from sgpsolve.pipeline.advice import with_advice
-from sgpsolve.pipeline.answer import write_result
+from sgpsolve.certify.cautions import listed
+from sgpsolve.certify.gradient import gradient_mismatch, refuse_bad_function
+from sgpsolve.certify.optimality import OptimalityCheck
+from sgpsolve.core.model import Model
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import HistoryEntry, Result
+from sgpsolve.modeling.compilation import collection_paused
+from sgpsolve.modeling.problem import Problem
 from sgpsolve.pipeline.attempt import Attempter, Start
 from sgpsolve.pipeline.confirmation import confirmed
 from sgpsolve.pipeline.search import Search
 from sgpsolve.pipeline.verdict import Verdict, wrong_gradient
+from sgpsolve.postsolve.advice import with_advice
+from sgpsolve.postsolve.answer import write_result
 
 StartingPoint = Result | Mapping[str, float] | None
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from sgpsolve.core.exact import ExactFunctions, exact_terms
 from sgpsolve.formats.loading import parse
-from sgpsolve.model.errors import ProblemError
-from sgpsolve.model.exact import ExactFunctions, exact_terms
+from sgpsolve.modeling.errors import ProblemError
 
 XY = "variables:\n  x: {}\n  y: {}\n"
 

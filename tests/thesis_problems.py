@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from sgpsolve.core.options import Options
 from sgpsolve.formats.loading import load, parse
-from sgpsolve.model.options import Options
-from sgpsolve.multipliers.method import method_of_multipliers
+from sgpsolve.local.multipliers.method import method_of_multipliers
 from sgpsolve.presolve.standard_form import standard_form
 from sgpsolve.solve import solve_with
 

@@ -66,7 +66,7 @@ class _Program(click.Group):
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
-            from sgpsolve.model.errors import nearest
+            from sgpsolve.modeling.errors import nearest
 
             meant = f"run {args[0]}" if "." in args[0] else nearest(args[0], COMMANDS)
             hint = f" Did you mean `sgpsolve {meant}`?" if meant else ""

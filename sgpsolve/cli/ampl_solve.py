@@ -11,11 +11,11 @@ from typing import Any
 from sgpsolve.cli import INTERRUPTED
 from sgpsolve.cli.session import BAD_INPUT
 from sgpsolve.cli.terminal import Terminal
-from sgpsolve.formats.nl_segments import read_nl
-from sgpsolve.formats.sol_writer import sol_text
-from sgpsolve.model.errors import ProblemError, nearest, quoted
-from sgpsolve.model.options import Options
-from sgpsolve.model.result import Result
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import Result
+from sgpsolve.formats.nl.segments import read_nl
+from sgpsolve.formats.nl.solution import sol_text
+from sgpsolve.modeling.errors import ProblemError, nearest, quoted
 from sgpsolve.studies.executor import run_guarded
 from sgpsolve.studies.job import Job
 from sgpsolve.studies.solve_task import SolveTask

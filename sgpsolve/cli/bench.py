@@ -21,9 +21,9 @@ from sgpsolve.cli.session import (
     read_or_report,
 )
 from sgpsolve.cli.terminal import Terminal
-from sgpsolve.model.options import ENGINES, SCHEMES, Options
-from sgpsolve.model.result import Result
-from sgpsolve.model.result_json import to_json
+from sgpsolve.core.options import ENGINES, SCHEMES, Options
+from sgpsolve.core.result import Result
+from sgpsolve.core.result_json import to_json
 from sgpsolve.report.comparison import comparison_report, problem_titles, run_line, setting_labels
 from sgpsolve.report.csv_file import result_record
 from sgpsolve.studies import published

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import click
 
-from sgpsolve.analysis.classification import Classification, classify
+from sgpsolve.certify.classification import Classification, classify
 from sgpsolve.cli import options
 from sgpsolve.cli.session import BAD_INPUT, problem_files
 from sgpsolve.cli.terminal import Terminal
-from sgpsolve.model.errors import ProblemError
-from sgpsolve.model.result_json import FORMAT
+from sgpsolve.core.result_json import FORMAT
+from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.report.layout import INDENT, bold, counted, printable
 from sgpsolve.studies.sources import read_source
 

@@ -11,7 +11,7 @@ from sgpsolve.cli.session import BAD_INPUT, Refusal
 from sgpsolve.cli.terminal import Terminal
 from sgpsolve.formats.loading import load
 from sgpsolve.formats.saving import save
-from sgpsolve.model.errors import ProblemError
+from sgpsolve.modeling.errors import ProblemError
 
 
 @click.command()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from sgpsolve.model.errors import nearest
+from sgpsolve.modeling.errors import nearest
 from sgpsolve.report.layout import GAP, WIDTH
 from sgpsolve.studies.bundled import bundled_problems
 

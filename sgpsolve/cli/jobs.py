@@ -6,8 +6,8 @@ from pathlib import Path
 
 from sgpsolve.cli.options import Flags
 from sgpsolve.cli.session import Refusal
-from sgpsolve.model.result import Result
-from sgpsolve.model.result_json import ResultFormatError
+from sgpsolve.core.result import Result
+from sgpsolve.core.result_json import ResultFormatError
 from sgpsolve.studies.job import Job
 from sgpsolve.studies.journal import read_results
 from sgpsolve.studies.solve_task import SolveTask

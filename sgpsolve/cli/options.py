@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import click
 
-from sgpsolve.model.options import ENGINES, PRESETS, SCHEMES, Options
+from sgpsolve.core.options import ENGINES, PRESETS, SCHEMES, Options
 from sgpsolve.studies.grid import finite_number
 
 Command = TypeVar("Command", bound=Callable[..., Any])

@@ -22,8 +22,8 @@ from sgpsolve.cli.session import (
     pool_size,
     problem_files,
 )
-from sgpsolve.model.result import HistoryEntry, Result, Status
-from sgpsolve.model.result_json import to_json
+from sgpsolve.core.result import HistoryEntry, Result, Status
+from sgpsolve.core.result_json import to_json
 from sgpsolve.report.batch import BATCH_HEADER, batch_line, batch_summary
 from sgpsolve.report.csv_file import result_record
 from sgpsolve.report.solution import ITERATION_HEADER, iteration_line, solution_report, start_line

@@ -11,11 +11,11 @@ import click
 
 from sgpsolve.cli.options import Flags
 from sgpsolve.cli.terminal import Terminal
+from sgpsolve.core.result import Result, Status
+from sgpsolve.core.result_json import ResultFormatError, to_json
 from sgpsolve.formats.loading import PROBLEM_SUFFIXES
-from sgpsolve.model.errors import ProblemError
-from sgpsolve.model.problem import Problem
-from sgpsolve.model.result import Result, Status
-from sgpsolve.model.result_json import ResultFormatError, to_json
+from sgpsolve.modeling.errors import ProblemError
+from sgpsolve.modeling.problem import Problem
 from sgpsolve.report.csv_file import CsvFile
 from sgpsolve.studies.batch import Finished
 from sgpsolve.studies.executor import Executor, ExecutorError, InlineExecutor

@@ -19,9 +19,9 @@ from sgpsolve.cli.session import (
     pool_size,
     read_or_report,
 )
-from sgpsolve.model.errors import nearest
-from sgpsolve.model.problem import Problem
-from sgpsolve.model.result_json import to_json
+from sgpsolve.core.result_json import to_json
+from sgpsolve.modeling.errors import nearest
+from sgpsolve.modeling.problem import Problem
 from sgpsolve.report.sweep import point_line, sweep_record, sweep_records, sweep_report
 from sgpsolve.studies.batch import Finished
 from sgpsolve.studies.grid import Grid, Point, parse_axis

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from sgpsolve.model.errors import Fault, FaultLog
+from sgpsolve.modeling.errors import Fault, FaultLog
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (

@@ -6,11 +6,11 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from sgpsolve.formats.problem_file import parse_problem
-from sgpsolve.model import limits
-from sgpsolve.model.compilation import collection_paused
-from sgpsolve.model.errors import Fault, ProblemError, quoted
-from sgpsolve.model.problem import Problem
+from sgpsolve.formats.yaml.reader import parse_problem
+from sgpsolve.modeling import limits
+from sgpsolve.modeling.compilation import collection_paused
+from sgpsolve.modeling.errors import Fault, ProblemError, quoted
+from sgpsolve.modeling.problem import Problem
 
 PROBLEM_SUFFIXES = (".yaml", ".yml", ".json", ".nl")
 
@@ -43,7 +43,7 @@ def parse(
         if constants:
             cause = f"{quoted(next(iter(constants)))} cannot be set: an .nl file has no constants"
             raise ProblemError.of(path, Fault(cause, "Convert it to YAML, and name them there"))
-        from sgpsolve.formats.nl_reader import parse_nl
+        from sgpsolve.formats.nl.reader import parse_nl
 
         return parse_nl(data, path, row_names, column_names)
 

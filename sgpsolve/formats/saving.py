@@ -6,12 +6,12 @@ import os
 from pathlib import Path
 
 from sgpsolve.formats.loading import PROBLEM_SUFFIXES
-from sgpsolve.formats.nl_writer import nl_texts
-from sgpsolve.formats.problem_writer import json_text, yaml_text
-from sgpsolve.model.compilation import collection_paused
-from sgpsolve.model.errors import Fault, ProblemError
-from sgpsolve.model.expression import Expression
-from sgpsolve.model.problem import Problem
+from sgpsolve.formats.nl.writer import nl_texts
+from sgpsolve.formats.yaml.writer import json_text, yaml_text
+from sgpsolve.modeling.compilation import collection_paused
+from sgpsolve.modeling.errors import Fault, ProblemError
+from sgpsolve.modeling.expression import Expression
+from sgpsolve.modeling.problem import Problem
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:

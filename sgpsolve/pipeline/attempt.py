@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.analysis.kinks import assess_at_kinks
-from sgpsolve.analysis.optimality import Assessment, OptimalityCheck
-from sgpsolve.engines.barrier import BarrierEngine, Variant
-from sgpsolve.engines.crgcp import CrgcpEngine
-from sgpsolve.engines.protocol import Engine, Stop, Subproblem, Unsupported
-from sgpsolve.model.arrays import Floats
-from sgpsolve.model.options import Options
-from sgpsolve.model.program import Program
-from sgpsolve.model.result import HistoryEntry, Iterations
-from sgpsolve.multipliers.method import method_of_multipliers
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.certify.kinks import assess_at_kinks
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.core.options import Options
+from sgpsolve.core.program import Program
+from sgpsolve.core.result import HistoryEntry, Iterations
+from sgpsolve.local.barrier import BarrierEngine, Variant
+from sgpsolve.local.multipliers.method import method_of_multipliers
+from sgpsolve.local.protocol import Engine, Stop, Subproblem, Unsupported
+from sgpsolve.local.thesis.crgcp import CrgcpEngine
 from sgpsolve.presolve.bounds import rows_to_bounds
 from sgpsolve.presolve.reduce import Presolved
 from sgpsolve.presolve.scaling import bounded_sizes
@@ -131,7 +131,7 @@ class Attempter:
         if strategy.engine == "crgcp":
             return CrgcpEngine(program, self.options, self.deadline)
         if strategy.engine == "ggp":
-            from sgpsolve.engines.ggp import GgpEngine  # late: it needs scipy.optimize
+            from sgpsolve.local.thesis.ggp import GgpEngine  # late: it needs scipy.optimize
 
             return GgpEngine(program, self.options, self.deadline)
         return BarrierEngine(program, self.options, self.deadline, strategy.variant)

@@ -8,10 +8,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from sgpsolve.analysis.factored import FactoredCheck
-from sgpsolve.analysis.optimality import Assessment
-from sgpsolve.engines.protocol import Stop
-from sgpsolve.model.model import Model
+from sgpsolve.certify.factored import FactoredCheck
+from sgpsolve.certify.optimality import Assessment
+from sgpsolve.core.model import Model
+from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline.attempt import Attempt, Start
 from sgpsolve.pipeline.search import Search
 from sgpsolve.pipeline.verdict import Verdict, unfinished

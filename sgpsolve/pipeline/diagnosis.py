@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from sgpsolve.analysis.conflict import Conflict, ConflictFinder, Feasibility
-from sgpsolve.analysis.elastic import with_domains
-from sgpsolve.analysis.influence import influence
-from sgpsolve.analysis.optimality import Assessment, OptimalityCheck
-from sgpsolve.analysis.probes import approach_pole, between, push_outward
-from sgpsolve.analysis.runaway import Runaway, boxed, endless, unattained
-from sgpsolve.analysis.valleys import runaway_in_valley
-from sgpsolve.engines.protocol import Stop
-from sgpsolve.model.arrays import Floats, marked
-from sgpsolve.model.model import Model
-from sgpsolve.model.options import DEFAULT_TOLERANCE, Options
+from sgpsolve.algebra.arrays import Floats, marked
+from sgpsolve.certify.conflict import Conflict, ConflictFinder, Feasibility
+from sgpsolve.certify.elastic import with_domains
+from sgpsolve.certify.influence import influence
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.probes import approach_pole, between, push_outward
+from sgpsolve.certify.runaway import Runaway, boxed, endless, unattained
+from sgpsolve.certify.valleys import runaway_in_valley
+from sgpsolve.core.model import Model
+from sgpsolve.core.options import DEFAULT_TOLERANCE, Options
+from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
 from sgpsolve.pipeline.strategies import AUXILIARY

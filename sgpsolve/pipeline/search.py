@@ -8,16 +8,16 @@ from time import perf_counter
 
 import numpy as np
 
-from sgpsolve.analysis.cautions import faded_variables
-from sgpsolve.analysis.classification import is_geometric
-from sgpsolve.analysis.collapse import revived, revived_inside_functions
-from sgpsolve.analysis.curvature import downhill_points, may_be_flat
-from sgpsolve.analysis.influence import Influence, influence
-from sgpsolve.analysis.optimality import Assessment, OptimalityCheck
-from sgpsolve.analysis.probes import push_outward
-from sgpsolve.analysis.runaway import Runaway, unattained
-from sgpsolve.analysis.valleys import lower_in_valley, runaway_in_valley
-from sgpsolve.engines.protocol import Stop
+from sgpsolve.certify.cautions import faded_variables
+from sgpsolve.certify.classification import is_geometric
+from sgpsolve.certify.collapse import revived, revived_inside_functions
+from sgpsolve.certify.curvature import downhill_points, may_be_flat
+from sgpsolve.certify.influence import Influence, influence
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.probes import push_outward
+from sgpsolve.certify.runaway import Runaway, unattained
+from sgpsolve.certify.valleys import lower_in_valley, runaway_in_valley
+from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start, Strategy
 from sgpsolve.pipeline.diagnosis import NEARLY_FEASIBLE, Diagnosis

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from enum import Enum, auto
 
-from sgpsolve.engines.barrier import Variant
-from sgpsolve.model.model import Model
-from sgpsolve.model.options import Options
+from sgpsolve.core.model import Model
+from sgpsolve.core.options import Options
+from sgpsolve.local.barrier import Variant
 from sgpsolve.pipeline.attempt import Strategy
 
 LARGEST_CRGCP_PROBLEM = 30

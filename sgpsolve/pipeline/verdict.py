@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from sgpsolve.analysis.cautions import domain_violation, listed
-from sgpsolve.analysis.conflict import Conflict
-from sgpsolve.analysis.optimality import Assessment
-from sgpsolve.analysis.runaway import Runaway
-from sgpsolve.engines.protocol import Stop
-from sgpsolve.model.model import Model
-from sgpsolve.model.options import Options
-from sgpsolve.model.result import Status
+from sgpsolve.certify.cautions import domain_violation, listed
+from sgpsolve.certify.conflict import Conflict
+from sgpsolve.certify.optimality import Assessment
+from sgpsolve.certify.runaway import Runaway
+from sgpsolve.core.model import Model
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import Status
+from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline.attempt import Attempt
 
 WORST_ROWS = 3

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Indices, sum_by
-from sgpsolve.model.gram import factored_gram
-from sgpsolve.model.terms import TermMatrix
+from sgpsolve.algebra.arrays import Floats, Indices, sum_by
+from sgpsolve.algebra.gram import factored_gram
+from sgpsolve.core.terms import TermMatrix
 
 LARGEST_DENSE = 4000
 """Terms times unknowns."""

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Indices
-from sgpsolve.model.program import Program
+from sgpsolve.algebra.arrays import Floats, Indices
+from sgpsolve.core.program import Program
 from sgpsolve.presolve.reduction import (
     Reduction,
     defined_elsewhere,

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Indices, sum_by
-from sgpsolve.model.terms import TermMatrix
+from sgpsolve.algebra.arrays import Floats, Indices, sum_by
+from sgpsolve.core.terms import TermMatrix
 
 SAME = 1e-11
 """Two independent fingerprints must both agree this closely, so chance matches do not occur."""

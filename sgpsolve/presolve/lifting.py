@@ -13,11 +13,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Indices, Mask, marked
-from sgpsolve.model.exact import ExactFunctions
-from sgpsolve.model.model import ObjectiveFunction
-from sgpsolve.model.program import Auxiliaries, Logarithms, Program
-from sgpsolve.model.terms import TermMatrix
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, marked
+from sgpsolve.core.exact import ExactFunctions
+from sgpsolve.core.model import ObjectiveFunction
+from sgpsolve.core.program import Auxiliaries, Logarithms, Program
+from sgpsolve.core.terms import TermMatrix
 
 
 def lift(program: Program, exact: ExactFunctions, other_signs: bool) -> Program:

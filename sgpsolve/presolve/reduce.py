@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sgpsolve.model.arrays import Floats
-from sgpsolve.model.program import Program
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.core.program import Program
 from sgpsolve.presolve.bounds import rows_to_bounds
 from sgpsolve.presolve.reduction import Reduction, Restore
 from sgpsolve.presolve.redundancy import (

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Mask
-from sgpsolve.model.program import Program
+from sgpsolve.algebra.arrays import Floats, Mask
+from sgpsolve.core.program import Program
 
 Restore = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """Maps the smaller program's variables and multipliers to those of the program before."""

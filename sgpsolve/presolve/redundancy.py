@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Mask, marked, sum_by
-from sgpsolve.model.program import Program
-from sgpsolve.model.rank import dependent_rows
+from sgpsolve.algebra.arrays import Floats, Mask, marked, sum_by
+from sgpsolve.algebra.rank import dependent_rows
+from sgpsolve.core.program import Program
 from sgpsolve.presolve.fingerprints import SAME, monomial_numbers, repeats, term_fingerprints
 from sgpsolve.presolve.reduction import Reduction, removable_rows, row_weights, without_rows
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Mask, largest_by, marked, sum_by
-from sgpsolve.model.terms import TermMatrix
+from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked, sum_by
+from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.balance import balanced_logs
 
 ORDINARY_SPREAD = np.log(1e5)

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats
-from sgpsolve.model.exact import ExactFunctions, exact_terms
-from sgpsolve.model.model import Model, ObjectiveFunction
-from sgpsolve.model.program import Program
-from sgpsolve.model.terms import TermMatrix
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.core.exact import ExactFunctions, exact_terms
+from sgpsolve.core.model import Model, ObjectiveFunction
+from sgpsolve.core.program import Program
+from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.lifting import lift
 
 

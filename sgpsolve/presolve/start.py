@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Mask
-from sgpsolve.model.model import Intermediates, Model
-from sgpsolve.model.program import Program
-from sgpsolve.model.terms import TermMatrix
+from sgpsolve.algebra.arrays import Floats, Mask
+from sgpsolve.core.model import Intermediates, Model
+from sgpsolve.core.program import Program
+from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.balance import balanced_logs
 
 MODEST_RANGE = 1e6

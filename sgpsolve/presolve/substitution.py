@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Indices, Mask, largest_by, marked, ranges, sum_by
-from sgpsolve.model.program import Program
-from sgpsolve.model.terms import TermMatrix
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, ranges, sum_by
+from sgpsolve.core.program import Program
+from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.fingerprints import merge_like_terms
 from sgpsolve.presolve.reduction import (
     Reduction,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import get_args
 
-from sgpsolve.model.result import Result, Status
+from sgpsolve.core.result import Result, Status
 from sgpsolve.report.layout import (
     bold,
     counted,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from sgpsolve.model.options import Options
-from sgpsolve.model.result import Result
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import Result
 from sgpsolve.report.layout import (
     INDENT,
     WIDTH,

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 
 Record = Mapping[str, object]
 FORMULA_SIGNS = ("=", "+", "-", "@")

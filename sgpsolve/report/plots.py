@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 from sgpsolve.report.layout import printable
 from sgpsolve.studies.grid import Grid, active_set
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from sgpsolve.model.result import ConstraintResult, HistoryEntry, Result
+from sgpsolve.core.result import ConstraintResult, HistoryEntry, Result
 from sgpsolve.report.folding import LONGEST_TABLE, Entry, first_of_each_family, first_rows, fold
 from sgpsolve.report.layout import (
     INDENT,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 from sgpsolve.report.csv_file import Record, result_record
 from sgpsolve.report.layout import (
     GAP,

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 from sgpsolve.studies.executor import Executor, run_all
 from sgpsolve.studies.job import Job
 from sgpsolve.studies.journal import Journal

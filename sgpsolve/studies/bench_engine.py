@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.analysis.optimality import OptimalityCheck
-from sgpsolve.model.model import Model
-from sgpsolve.model.options import Options
+from sgpsolve.certify.optimality import OptimalityCheck
+from sgpsolve.core.model import Model
+from sgpsolve.core.options import Options
 from sgpsolve.pipeline.attempt import Attempter, Start, Strategy
 
 

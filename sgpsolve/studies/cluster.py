@@ -13,7 +13,7 @@ from typing import Any
 from distributed import Client, KilledWorker
 from distributed.comm import get_address_host_port
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 from sgpsolve.studies.executor import ExecutorError, Task, crashed, overdue, run_guarded
 from sgpsolve.studies.solve_task import load_solver
 

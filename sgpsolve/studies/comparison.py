@@ -9,8 +9,8 @@ from itertools import product
 from statistics import geometric_mean, median
 from typing import ClassVar, NamedTuple
 
-from sgpsolve.model.options import Options
-from sgpsolve.model.result import Result, Status
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import Result, Status
 from sgpsolve.studies.bench_engine import bench_engine
 from sgpsolve.studies.executor import Executor, run_all
 from sgpsolve.studies.published import planned_parameters, published_counts

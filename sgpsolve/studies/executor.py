@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Protocol, TypeVar, cast
 
-from sgpsolve.model.result import Result, Status
+from sgpsolve.core.result import Result, Status
 
 
 class Task(Protocol):

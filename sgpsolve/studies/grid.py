@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.formats.tokens import is_number, number_value, tokenize
-from sgpsolve.model.errors import Fault
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
+from sgpsolve.formats.syntax.tokens import is_number, number_value, tokenize
+from sgpsolve.modeling.errors import Fault
 
 MOST_POINTS = 100_000
 GRID_FORMS = "NAME=FROM:TO:COUNT, NAME=FROM:TO:COUNT:log or NAME=A,B,C"

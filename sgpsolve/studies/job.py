@@ -7,8 +7,8 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 
-from sgpsolve.model.options import Options
-from sgpsolve.model.result import Result, Status
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import Result, Status
 from sgpsolve.studies.executor import InlineExecutor
 from sgpsolve.studies.multistart import search
 from sgpsolve.studies.solve_task import SolveTask

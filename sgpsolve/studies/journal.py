@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from sgpsolve.model.result import Result
-from sgpsolve.model.result_json import ResultFormatError, from_data, to_json
+from sgpsolve.core.result import Result
+from sgpsolve.core.result_json import ResultFormatError, from_data, to_json
 from sgpsolve.studies.job import Job
 from sgpsolve.studies.sources import canonical_path
 

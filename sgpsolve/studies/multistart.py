@@ -11,9 +11,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from sgpsolve.model.errors import ProblemError
-from sgpsolve.model.model import Model
-from sgpsolve.model.result import Optimum, Result
+from sgpsolve.core.model import Model
+from sgpsolve.core.result import Optimum, Result
+from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.studies.executor import Executor, run_all
 from sgpsolve.studies.solve_task import SolveTask, load_solver
 from sgpsolve.studies.starts import StartSampler

@@ -16,7 +16,7 @@ from collections import deque
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 from sgpsolve.studies.executor import Task, overdue, run_guarded
 from sgpsolve.studies.solve_task import load_solver
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sgpsolve.model.options import Options
+from sgpsolve.core.options import Options
 
 TEST_PROBLEMS = ("equality-a", "equality-b", "equality-c", "equality-d")
 THETA = 1.0

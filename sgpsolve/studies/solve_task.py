@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from importlib import import_module
 
-from sgpsolve.model.errors import ProblemError
-from sgpsolve.model.options import Options
-from sgpsolve.model.problem import Problem
-from sgpsolve.model.result import HistoryEntry, Result, Status
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import HistoryEntry, Result, Status
+from sgpsolve.modeling.errors import ProblemError
+from sgpsolve.modeling.problem import Problem
 from sgpsolve.studies.sources import Source
 
 OVERRUN = 1.5

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sgpsolve.formats.loading import PROBLEM_SUFFIXES, parse, read_bytes
-from sgpsolve.model.errors import ProblemError
-from sgpsolve.model.problem import Problem
+from sgpsolve.modeling.errors import ProblemError
+from sgpsolve.modeling.problem import Problem
 
 
 class Source(NamedTuple):

@@ -7,9 +7,9 @@ from itertools import cycle, repeat
 
 import numpy as np
 
-from sgpsolve.model.arrays import Floats, Mask
-from sgpsolve.model.model import Model
-from sgpsolve.model.result import Result
+from sgpsolve.algebra.arrays import Floats, Mask
+from sgpsolve.core.model import Model
+from sgpsolve.core.result import Result
 
 REACH = (0.3, 2.0)
 """Where a bound is missing, a start lies within so many powers of ten of the values seen."""

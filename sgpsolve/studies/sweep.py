@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 from sgpsolve.studies.batch import Finished
 from sgpsolve.studies.executor import Executor
 from sgpsolve.studies.grid import Grid, Point

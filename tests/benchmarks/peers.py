@@ -19,7 +19,7 @@ from peers_scoring import references, scores
 from peers_solvers import PEERS, Answer
 
 from sgpsolve import ProblemError, load, solve
-from sgpsolve.model.options import ENGINES
+from sgpsolve.core.options import ENGINES
 from sgpsolve.studies.sources import find_problem_files
 
 OURS = "sgpsolve"

@@ -4,7 +4,7 @@ import argparse
 import math
 import sys
 
-from sgpsolve.model.options import Options
+from sgpsolve.core.options import Options
 from sgpsolve.studies.executor import InlineExecutor
 from sgpsolve.studies.grid import Grid, parse_axis
 from sgpsolve.studies.job import Job

@@ -3,8 +3,8 @@ import math
 
 import pytest
 
-from sgpsolve.model.options import SCHEMES, Options
-from sgpsolve.model.result import Iterations, Result
+from sgpsolve.core.options import SCHEMES, Options
+from sgpsolve.core.result import Iterations, Result
 from sgpsolve.report.comparison import comparison_report
 from sgpsolve.studies.bundled import bundled_problems
 from sgpsolve.studies.comparison import judge_runs, ranking, settings_grid

@@ -9,8 +9,8 @@ import pytest
 
 from sgpsolve import __version__
 from sgpsolve.cli import COMMANDS, main
-from sgpsolve.model.result import Result
-from sgpsolve.model.result_json import to_json
+from sgpsolve.core.result import Result
+from sgpsolve.core.result_json import to_json
 from sgpsolve.studies.bundled import bundled_problems
 from tests.command_line import BROKEN, FENCE, invoke, json_lines, write
 

@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 from sgpsolve.studies.grid import parse_axis
 from tests.command_line import FENCE, invoke, json_lines, solver, write
 

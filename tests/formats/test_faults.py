@@ -1,8 +1,8 @@
 import pytest
 
 from sgpsolve.formats.loading import load
-from sgpsolve.model import limits
-from sgpsolve.model.errors import MOST_FAULTS, ProblemError
+from sgpsolve.modeling import limits
+from sgpsolve.modeling.errors import MOST_FAULTS, ProblemError
 from tests.reading import XY, errors, read
 
 HEAD = f"{XY}minimize: x\nconstraints:\n"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import sgpsolve
-from sgpsolve.model import limits
+from sgpsolve.modeling import limits
 from tests.reading import read
 
 DOCS = Path(__file__).parents[2] / "docs"

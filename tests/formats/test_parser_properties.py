@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from sgpsolve.model.errors import ProblemError
+from sgpsolve.modeling.errors import ProblemError
 from tests.reading import read, row_values
 
 SEED_FILE = """\

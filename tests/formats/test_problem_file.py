@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from sgpsolve.formats.loading import load
-from sgpsolve.model.errors import ProblemError
+from sgpsolve.modeling.errors import ProblemError
 from tests.reading import XY, errors, read, rows, summary
 
 CLEAN = """\

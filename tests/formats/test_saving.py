@@ -6,8 +6,8 @@ import pytest
 
 from sgpsolve import Constant, Problem, ProblemError, Variable, exp, load, log, save, solve, sqrt
 from sgpsolve.formats.loading import parse
-from sgpsolve.model.evaluation import evaluate
-from sgpsolve.model.expression import Number, Product, Sum
+from sgpsolve.modeling.evaluation import evaluate
+from sgpsolve.modeling.expression import Number, Product, Sum
 
 PROBLEMS = sorted((Path(__file__).parents[2] / "problems").glob("*.yaml"))
 SUFFIXES = [".yaml", ".json", ".nl"]

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from sgpsolve.analysis.factored import FactoredCheck
-from sgpsolve.analysis.optimality import OptimalityCheck
-from sgpsolve.analysis.valleys import lower_in_valley, runaway_in_valley
+from sgpsolve.certify.factored import FactoredCheck
+from sgpsolve.certify.optimality import OptimalityCheck
+from sgpsolve.certify.valleys import lower_in_valley, runaway_in_valley
 from sgpsolve.solve import solve
 from tests.pipeline.small_models import SIGNED_XY, model
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sgpsolve.engines.barrier import BarrierEngine
+from sgpsolve.local.barrier import BarrierEngine
 from sgpsolve.presolve.reduce import Presolved
 from sgpsolve.presolve.start import good_start
 from tests.pipeline.small_models import FREE, NONNEGATIVE, between, model, shadow_prices

@@ -4,14 +4,14 @@ from pathlib import Path
 import click
 import pytest
 
-from sgpsolve.model.result import BoundResult, ConstraintResult, Iterations, Result
-from sgpsolve.model.result_json import from_json
+from sgpsolve.core.result import BoundResult, ConstraintResult, Iterations, Result
+from sgpsolve.core.result_json import from_json
 from sgpsolve.report.csv_file import CsvFile, result_record
 from sgpsolve.report.layout import display_width
 from sgpsolve.report.solution import solution_report
 from tests.command_line import FENCE, invoke, write
 
-FENCED = from_json((Path(__file__).parents[1] / "model" / "result-format-1.json").read_text())
+FENCED = from_json((Path(__file__).parents[1] / "core" / "result-format-1.json").read_text())
 
 
 def report(result, full=False):

@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from sgpsolve.model.result import Result
+from sgpsolve.core.result import Result
 
 
 @dataclass(frozen=True, eq=False)

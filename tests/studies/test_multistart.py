@@ -3,8 +3,8 @@ import time
 import numpy as np
 import pytest
 
-from sgpsolve.model.options import Options
-from sgpsolve.model.result import Result
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import Result
 from sgpsolve.studies.executor import InlineExecutor
 from sgpsolve.studies.multistart import SearchInterrupted, search
 from sgpsolve.studies.solve_task import SolveTask

@@ -1,7 +1,7 @@
 import numpy as np
 
+from sgpsolve.core.result import Result
 from sgpsolve.formats.loading import parse
-from sgpsolve.model.result import Result
 from sgpsolve.studies.starts import StartSampler
 
 MODEL = parse(

@@ -1,0 +1,1 @@
+"""Array primitives and sparse linear algebra, which know nothing of optimisation."""

@@ -1,1 +1,0 @@
-"""What can be said of a point: optimality, sensitivities, conflicts, runaway variables."""

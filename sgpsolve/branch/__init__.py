@@ -1,0 +1,1 @@
+"""Branch and bound, for global optima and for discrete variables."""

@@ -1,0 +1,1 @@
+"""The evidence behind each status. Nothing here trusts an engine."""

@@ -1,0 +1,155 @@
+"""The elastic model: loosen constraints by one common factor τ >= 1, and minimise τ.
+
+It is Dembo's Phase I (4.18) with a single ω. At τ = 1 its solution is a feasible point, and
+above 1 its multipliers single out the constraints that conflict.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, ranges
+from sgpsolve.core.exact import ExactFunctions
+from sgpsolve.core.model import Model
+from sgpsolve.core.terms import TermMatrix
+from sgpsolve.presolve.fingerprints import merge_like_terms
+
+
+class Sides(NamedTuple):
+    """Constraints as inequalities `sign * (left - right) <= 0`. An equality has two sides."""
+
+    constraint: Indices
+    sign: Floats
+    additive: bool = False
+    """Loosen by adding, never by a factor: that keeps rows that are convex in x convex."""
+
+    @classmethod
+    def of(cls, model: Model) -> Sides:
+        below, above = np.flatnonzero(model.directions >= 0), np.flatnonzero(model.directions <= 0)
+        return cls(np.append(below, above), np.append(np.ones(len(below)), -np.ones(len(above))))
+
+    def select(self, keep: Mask) -> Sides:
+        return Sides(self.constraint[keep], self.sign[keep], self.additive)
+
+    def terms(self, model: Model) -> TermMatrix:
+        """Row k is side k."""
+        rows = model.rows
+        row_starts = rows.term_row.searchsorted(np.arange(rows.row_count + 1))
+        counts = np.diff(row_starts)[self.constraint + 1]
+        term = ranges(row_starts[self.constraint + 1], counts)
+        term_starts = rows.term_starts()
+        lengths = np.diff(term_starts)[term]
+        entry = ranges(term_starts[term], lengths)
+        return TermMatrix(
+            row_count=len(counts),
+            column_count=rows.column_count,
+            term_row=np.arange(len(counts)).repeat(counts),
+            coefficients=rows.coefficients[term] * self.sign.repeat(counts),
+            entry_term=np.arange(len(term)).repeat(lengths),
+            entry_column=rows.entry_column[entry],
+            exponents=rows.exponents[entry],
+        )
+
+
+def ratio_rows(model: Model, terms: TermMatrix) -> Mask:
+    """The rows P - Q <= 0 for which P/Q means something: P and Q cannot vanish together."""
+    extra = np.zeros(terms.column_count - len(model.lower), bool)
+
+    def all_variables(holds: Mask) -> Mask:
+        fails = ~np.append(holds, extra)[terms.entry_column]
+        return ~marked(terms.entry_row[fails], terms.row_count)
+
+    constant = ~marked(terms.entry_term, terms.term_count)
+    has_constant = marked(terms.term_row[constant], terms.row_count)
+    has_negative = marked(terms.term_row[terms.coefficients < 0], terms.row_count)
+    return has_negative & (
+        all_variables(model.positive) | all_variables(model.lower >= 0) & has_constant
+    )
+
+
+def elastic_model(model: Model, sides: Sides, sizes: Floats, start: Floats) -> Model:
+    """P <= τQ where that ratio exists, else P - Q <= (τ - 1)·size. Column 0 is τ.
+
+    `sizes` has one entry for each of the model's constraints; a row's own constant comes first.
+    """
+    terms, intermediates = sides.terms(model), model.intermediates
+    if not (terms.entry_column >= len(start)).any():
+        terms, intermediates = replace(terms, column_count=len(start)), None
+    by_ratio = ratio_rows(model, terms) & (not sides.additive)
+    constants = np.abs(terms.coefficients) * ~marked(terms.entry_term, terms.term_count)
+    size = largest_by(terms.term_row, constants, terms.row_count)
+    added = np.flatnonzero(~by_ratio)
+    size = np.where(size > 0, size, sizes[sides.constraint])[added]
+    count = terms.term_count
+    with_tau = np.append(
+        np.flatnonzero(by_ratio[terms.term_row] & (terms.coefficients < 0)),
+        count + np.arange(len(added) + 1),
+    )
+    rows = TermMatrix.assemble(
+        (terms.row_count + 1, terms.column_count + 1),
+        (
+            np.concatenate([terms.term_row + 1, [0], added + 1, added + 1]),
+            np.concatenate([terms.coefficients, [1.0], -size, size]),
+        ),
+        (
+            np.append(terms.entry_term, with_tau),
+            np.append(terms.entry_column + 1, np.zeros_like(with_tau)),
+            np.append(terms.exponents, np.ones(len(with_tau))),
+        ),
+    )
+    if intermediates is not None:
+        arguments = intermediates.arguments
+        shifted = replace(
+            arguments, column_count=rows.column_count, entry_column=arguments.entry_column + 1
+        )
+        intermediates = replace(intermediates, arguments=shifted)
+    return Model(
+        variable_names=["τ", *model.variable_names],
+        lower=np.append(1.0, model.lower),
+        upper=np.append(np.inf, model.upper),
+        start=np.append(2.0, start),
+        positive=np.append(True, model.positive),
+        sense=1.0,
+        rows=merge_like_terms(rows),
+        right_sides=TermMatrix.from_rows([{}] * terms.row_count, rows.column_count),
+        constraint_names=[model.constraint_names[i] for i in sides.constraint.tolist()],
+        directions=np.ones(terms.row_count),
+        intermediates=intermediates,
+    )
+
+
+def with_domains(model: Model) -> Model:
+    """The model with `argument >= 0` as a constraint for each root or logarithm of a signomial."""
+    parts, rows, count = model.intermediates, model.rows, len(model.lower)
+    if parts is None:
+        return model
+    arguments, operations = parts.arguments, np.array(parts.operations)
+    under_root = ExactFunctions(parts, count).under_root(rows)
+    chosen = (operations == "log") | under_root & (operations == "sum")
+    chosen[arguments.entry_row[arguments.entry_column >= count]] = False
+    added = arguments.select_rows(chosen)
+    stacked = TermMatrix.assemble(
+        (rows.row_count + added.row_count, rows.column_count),
+        (
+            np.append(rows.term_row, rows.row_count + added.term_row),
+            np.append(rows.coefficients, added.coefficients),
+        ),
+        (
+            np.append(rows.entry_term, rows.term_count + added.entry_term),
+            np.append(rows.entry_column, added.entry_column),
+            np.append(rows.exponents, added.exponents),
+        ),
+    )
+    names = [
+        f"the domain {parts.texts[k]} {'>' if operations[k] == 'log' else '>='} 0"
+        for k in np.flatnonzero(chosen)
+    ]
+    return replace(
+        model,
+        rows=stacked,
+        constraint_names=model.constraint_names + names,
+        directions=np.append(model.directions, -np.ones(len(names))),
+    )

@@ -1,0 +1,68 @@
+"""The standard form that engines solve."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask
+from sgpsolve.core.model import ObjectiveFunction
+from sgpsolve.core.terms import TermMatrix
+
+
+class Logarithms(NamedTuple):
+    """Further terms `coefficient * ln x[column]`, in equality rows and of positive variables.
+
+    They state u = exp(s) and u = ln(s) exactly. `row` counts as in `Program.terms`.
+    """
+
+    row: Indices
+    column: Indices
+    coefficients: Floats
+
+
+class Auxiliaries(NamedTuple):
+    """The last `size` variables are functions of the others, by the last `size` rows."""
+
+    size: int
+    evaluate: Callable[[Floats], Floats]
+    """Their exact values given the other variables; NaN outside a function's domain."""
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise row 0 of `terms`, subject to row 1 + i == 0 or <= 0, and the bounds."""
+
+    terms: TermMatrix
+    is_equality: Mask
+    lower: Floats
+    upper: Floats
+    positive: Mask
+    """True where the variable is strictly positive, even if `lower` is 0."""
+    start: Floats
+    """Finite and within the bounds by the time an engine sees it."""
+    multipliers: Floats | None = None
+    """For a warm start: each constraint's multiplier at a nearby optimum."""
+    logarithms: Logarithms | None = None
+    objective_function: ObjectiveFunction | None = None
+    """An objective to minimise that is not a signomial. Row 0 is then empty."""
+    auxiliaries: Auxiliaries | None = None
+    natural_sizes: Floats | None = None
+    """The magnitude at which each variable that may be zero matters; None means 1."""
+    stay_near: bool = False
+    """The start was chosen for its basin, so an engine should not wander from it."""
+
+    @property
+    def sizes(self) -> Floats:
+        return np.ones(self.variable_count) if self.natural_sizes is None else self.natural_sizes
+
+    @property
+    def variable_count(self) -> int:
+        return len(self.lower)
+
+    @property
+    def constraint_count(self) -> int:
+        return len(self.is_equality)

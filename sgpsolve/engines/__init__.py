@@ -1,1 +1,0 @@
-"""Engines that minimise the augmented Lagrangian. They share one protocol and never print."""

@@ -1,0 +1,77 @@
+"""Explains a token that the expression grammar did not expect."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from sgpsolve.formats.syntax.tokens import END, is_name, is_number
+from sgpsolve.modeling.errors import Fault, quoted
+
+DECIMAL_POINT = "Write a decimal point, not a decimal comma, and no thousands separator"
+
+_BY_TOKEN = {
+    "<": ("a strict < has no optimum on its boundary", "Write <="),
+    ">": ("a strict > has no optimum on its boundary", "Write >="),
+    "=<": ("=< is not a relation", "Write <="),
+    "=>": ("=> is not a relation", "Write >="),
+    "!=": ("!= cannot be a constraint", "Solve once with <= and once with >="),
+    "%": ("% is not an operator", "Write a percentage as a fraction, such as 0.05"),
+    "{": ("braces do not group", "Use parentheses"),
+    "|": ("an absolute value is not smooth", "Use a new variable t with -t <= f <= t"),
+    "#": ("a # with no space before it does not start a comment", "Put a space before the #"),
+    ";": ("unexpected ';'", "Remove it, and give each constraint a list entry of its own"),
+}
+_RELATIONS = ("<=", ">=", "==", "=")
+
+
+def unexpected(tokens: list[str], position: int, wanted: str) -> Fault:
+    """`wanted` says what could have stood at `position`."""
+    token = tokens[position]
+    before = tokens[position - 1] if position else END
+    if token in _BY_TOKEN:
+        return Fault(*_BY_TOKEN[token])
+    if token == "," and is_number(before) and is_number(tokens[position + 1]):
+        written = quoted(f"{before},{tokens[position + 1]}")
+        return Fault(f"the number {written} has a comma in it", DECIMAL_POINT)
+    if _ends_operand(before) and starts_operand(token):
+        return _missing_operator(before, token)
+    if token == ")" and wanted == "an operator":
+        return Fault("a ) has no ( to match it", "Remove it, or add the (")
+    if token in (END, *_RELATIONS) and wanted == "')'":
+        return Fault("a ( is never closed", "Add the missing )")
+    if token in _RELATIONS and _ends_operand(before) and wanted == "an operator":
+        return Fault(f"the relation {token} does not belong here", "Put it under constraints")
+    if token == END:
+        return Fault(f"the expression ends where {wanted} is needed", "Complete it")
+    context = quoted(" ".join(tokens[max(0, position - 4) : position + 3]))
+    return Fault(f"unexpected {quoted(token)} in {context}", f"Write {wanted} there")
+
+
+def stray_unit(tokens: list[str], position: int, is_known: Callable[[str], bool]) -> Fault | None:
+    """A word after a number that names nothing in the file, as in `5 kg` or `20 °C`."""
+    token = tokens[position]
+    if not (position and token and is_number(tokens[position - 1])):
+        return None
+    is_word = (is_name(token) and starts_operand(token)) or token[0] in "°$€£"
+    if not is_word or is_known(token) or tokens[position + 1] in ("(", "["):
+        return None
+    number = tokens[position - 1]
+    cause = f"{quoted(token)} follows the number {quoted(number)}, and is not declared"
+    return Fault(cause, "If it is a unit, drop it or move it to a # comment: numbers have no units")
+
+
+def _missing_operator(before: str, token: str) -> Fault:
+    cause = f"an operator is missing between {quoted(before)} and {quoted(token)}"
+    if is_number(before) and is_number(token):
+        return Fault(cause, "Write the number with one point and no spaces, or add the operator")
+    product = quoted(f"{before}*{token}" + "...)" * (token == "("))
+    return Fault(cause, f"Write a product as {product}")
+
+
+def _ends_operand(token: str) -> bool:
+    return token in (")", "]") or is_number(token) or is_name(token)
+
+
+def starts_operand(token: str) -> bool:
+    is_keyword = token in ("for", "in", "if", "and")
+    return token == "(" or is_number(token) or (is_name(token) and not is_keyword)

@@ -1,0 +1,139 @@
+"""Reads a problem file, in YAML or JSON, reporting all of its faults together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import chain
+
+from sgpsolve.formats.decoding import decode
+from sgpsolve.formats.syntax.scope import Scope
+from sgpsolve.formats.yaml.declarations import Declarations, Pairs, declared_name
+from sgpsolve.formats.yaml.document import List, Map, Node, is_empty, read_document
+from sgpsolve.formats.yaml.keys import as_scalar, pairs, read_keys
+from sgpsolve.formats.yaml.statements import read_constraints, read_objective
+from sgpsolve.modeling.compilation import Origin
+from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError, quoted
+from sgpsolve.modeling.expression import Constraint, Expression, Number
+from sgpsolve.modeling.problem import Problem
+from sgpsolve.modeling.usage import unused_constants, written_expressions
+
+FORMAT = 1
+"""The newest version of the file format that can be read."""
+
+_TEXTS = ("name", "description", "source")
+_SECTIONS = {"constants": "price: 2.5", "variables": "x: {lower: 1}", "definitions": "area: x*y"}
+_SENSES = ("minimize", "maximize")
+_KEYS = ("format", *_TEXTS, *_SECTIONS, *_SENSES, "constraints", "$schema")
+
+
+def parse_problem(data: bytes, path: str, overrides: Mapping[str, float]) -> Problem:
+    scope = Scope(FaultLog(path))
+    keys = _top_level(data, scope)
+    texts = _texts(keys, scope)
+    declared = Declarations(scope, overrides)
+    declared.read(*_sections(keys, scope))
+    sense, objective, objective_line = _objective(keys, scope)
+    constraints: list[Constraint] = []
+    with scope.entry(1):
+        constraints = read_constraints(keys.get("constraints", List(1)), scope)
+    written = written_expressions(objective, constraints, declared.variables, declared.definitions)
+    _warn_of_idle_overrides(declared, written, scope)
+    origin = Origin(scope.log, objective_line, declared.definition_lines)
+    del keys, scope  # the largest files need the room
+    return Problem(
+        minimize=objective if sense == "minimize" else None,
+        maximize=objective if sense == "maximize" else None,
+        constraints=constraints,
+        variables=declared.variables,
+        definitions=declared.definitions,
+        constants=declared.constants,
+        name=texts.get("name"),
+        description=texts.get("description"),
+        source=texts.get("source"),
+        _origin=origin,
+    )
+
+
+def _warn_of_idle_overrides(
+    declared: Declarations, written: Iterable[Expression], scope: Scope
+) -> None:
+    lines = declared.overridden_lines
+    candidates = [constant for constant in lines if not constant.is_index]
+    for constant in unused_constants(candidates, chain(scope.compared, written)):
+        text = f"nothing uses the constant {constant.name}, so changing it has no effect"
+        scope.log.warn(text, lines[constant])
+
+
+def _top_level(data: bytes, scope: Scope) -> dict[str, Node]:
+    """The file's sections. A fault here leaves nothing further to check."""
+    with scope.entry(1):
+        document = read_document(decode(data, scope.log), scope.log)
+        remedy = "Give variables, minimize and constraints; `sgpsolve example` shows how"
+        if document is None:
+            raise Fault("the file is empty", remedy)
+        if not isinstance(document, Map):
+            raise Fault("the file is not a problem", remedy, document.line)
+        if {"status", "solve_seconds"} <= {key.text for key, _ in document.pairs}:
+            remedy = "Give it to --start-from, and keep it out of folders of problems"
+            raise Fault("the file is a saved result, not a problem", remedy, document.line)
+        for key, value in document.pairs:
+            if key.text.lower() == "format":
+                _check_format(value)
+        keys = read_keys(document, _KEYS, scope.log)
+        if not keys.keys() & {"variables", "constraints", *_SENSES}:
+            # Some other YAML file: listing each of its keys would not help.
+            fault = Fault("the file has no variables and no objective", remedy, document.line)
+            raise ProblemError.of(scope.log.path, fault)
+        return keys
+    raise scope.log.error()
+
+
+def _check_format(node: Node) -> None:
+    text = as_scalar(node, "format").text
+    try:
+        version = FORMAT if is_empty(node) else float(text)
+    except ValueError:
+        version = 0
+    if version > FORMAT:
+        cause = f"the file is in format {version:g}, and this sgpsolve reads format {FORMAT}"
+        raise Fault(cause, "Upgrade sgpsolve", node.line)
+    if version != FORMAT:
+        raise Fault(f"unknown format {quoted(text)}", f"Write format: {FORMAT}", node.line)
+
+
+def _texts(keys: dict[str, Node], scope: Scope) -> dict[str, str]:
+    texts = {}
+    for key in _TEXTS:
+        if key in keys and not is_empty(keys[key]):
+            with scope.entry(keys[key].line):
+                texts[key] = as_scalar(keys[key], key).text.strip()
+    return texts
+
+
+def _sections(keys: dict[str, Node], scope: Scope) -> list[Pairs]:
+    """The entries of each declaring section. Without them every name would be reported unknown."""
+    sections = []
+    for section, example in _SECTIONS.items():
+        node = keys.get(section, Map(1))
+        with scope.entry(node.line) as entry:
+            sections.append(pairs(node, section, example))
+            if section == "variables" and not sections[-1]:
+                raise Fault("the file has no variables", f"List them under variables: {example}")
+        if entry.failed:
+            raise scope.log.error()
+        for key, _ in sections[-1]:
+            scope.announced.setdefault(declared_name(key), section)
+    return sections
+
+
+def _objective(keys: dict[str, Node], scope: Scope) -> tuple[str, Expression, int]:
+    """The sense, the objective and its line. A faulty one is 0, while the rest is checked."""
+    senses = [key for key in keys if key in _SENSES]
+    line = keys[senses[-1]].line if senses else 1
+    with scope.entry(line):
+        if not senses:
+            raise Fault("the file has no objective", "Add minimize: or maximize:")
+        if len(senses) > 1:
+            raise Fault("the file has both minimize and maximize", "Keep one of them")
+        return senses[0], read_objective(keys[senses[0]], scope), line
+    return "minimize", Number(0.0), line

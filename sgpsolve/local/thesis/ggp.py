@@ -1,0 +1,101 @@
+"""GGP: the Avriel-Williams algorithm (2.1), each geometric program solved by Kelley's cuts."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.core.options import Options
+from sgpsolve.core.program import Program
+from sgpsolve.local.protocol import Stop, Unsupported
+from sgpsolve.local.thesis.kelley import Cut, GeometricProgram, Solution
+from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian, Descent
+from sgpsolve.local.thesis.log_program import Point
+from sgpsolve.local.thesis.partial_dual import PartialDualEngine
+from sgpsolve.local.thesis.phase_one import FEASIBILITY
+from sgpsolve.local.thesis.translation import Translation
+
+MOST_APPROXIMATIONS = 300
+MOST_WITH_EQUALITIES = 30
+"""With equalities, new multipliers do more than further approximations would."""
+MOST_LINEAR_PROGRAMS = 2000
+"""For a whole solve. The method converges linearly, and at times far too slowly to wait for."""
+LEAST_RADIUS = 1e-9
+
+
+class GgpEngine(PartialDualEngine):
+    """With equalities this is Method II of section 3.6."""
+
+    def __init__(self, program: Program, options: Options, deadline: float) -> None:
+        if program.objective_function is not None:
+            raise Unsupported("GGP needs a signomial objective: use --engine crgcp")
+        if program.logarithms is not None:
+            raise Unsupported("GGP cannot take exp or log: use --engine barrier")
+        solver = GgpSolver(options.thesis, deadline)
+        super().__init__(Translation(program, scaled=False), solver, options)
+        if not options.takes_shortcuts:
+            # Cuts compare values, which locate a minimum to only half the digits.
+            self.tolerance = max(self.tolerance, options.check_tolerance / 3)
+
+
+class GgpSolver:
+    stiffness = 2.0  # condensation loses accuracy in proportion to the penalty
+
+    def __init__(self, thesis: bool, deadline: float) -> None:
+        self.thesis, self.deadline = thesis, deadline
+        self.start_infeasibility = FEASIBILITY if thesis else 1e-2
+        self.subproblems = self.steps = 0
+        self.programs_left = MOST_LINEAR_PROGRAMS
+
+    def descend(
+        self, lagrangian: AugmentedLagrangian, start: Point, multipliers: Floats, accuracy: float
+    ) -> Descent:
+        point, radius = start, 1.0
+        kept: list[Cut] = []
+        has_equalities = lagrangian.program.equality_count > 0
+        for _ in range(MOST_WITH_EQUALITIES if has_equalities else MOST_APPROXIMATIONS):
+            # Steps 1 and 2: condense the denominators here, and solve the geometric program.
+            geometric = GeometricProgram(lagrangian, point, radius, kept)
+            outcome = self._solve(geometric, accuracy)
+            if isinstance(outcome, Stop):
+                return Descent(outcome, point, multipliers)
+            previous, point, multipliers = point, outcome.point, outcome.multipliers
+            kept = outcome.binding
+
+            # Step 3.
+            if self.thesis:
+                converged = lagrangian.has_settled(previous, point, accuracy)
+            else:
+                converged = lagrangian.optimality_error(point, multipliers) <= accuracy
+            if converged or lagrangian.is_enough(point):
+                return Descent(Stop.CONVERGED, point, multipliers)
+            distance = float(np.abs(point.z - previous.z).max(initial=0.0))
+            radius = max(2 * distance, radius / 4)
+            if radius < LEAST_RADIUS:
+                break
+        return Descent(Stop.STALLED, point, multipliers)
+
+    def _solve(self, geometric: GeometricProgram, accuracy: float) -> Solution | Stop:
+        """Kelley's method: cut off each linear program's solution until one is good enough."""
+        while True:
+            if time.perf_counter() > self.deadline:
+                return Stop.TIME_LIMIT
+            if not self.programs_left:
+                return Stop.ITERATION_LIMIT
+            solution = geometric.solve_relaxation()
+            self.programs_left -= 1
+            self.subproblems += 1
+            if isinstance(solution, Stop):
+                return solution
+            self.steps += solution.pivots
+            if self.thesis:
+                good = solution.worst <= min(FEASIBILITY, accuracy)
+            else:
+                good = (
+                    solution.shortfall <= 0.3 and solution.infeasibility <= self.start_infeasibility
+                )
+            good = good or geometric.lagrangian.is_enough(solution.point)
+            if good or solution.worst <= 1e-14 or not geometric.cut_off(solution):
+                return solution

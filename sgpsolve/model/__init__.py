@@ -1,1 +1,0 @@
-"""What a problem and a result are: algebra, sparse terms and their derivatives."""

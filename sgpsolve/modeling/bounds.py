@@ -1,0 +1,70 @@
+"""A variable's bounds and start as numbers, checked against one another."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+from typing import NamedTuple
+
+from sgpsolve.modeling.arithmetic import value_of
+from sgpsolve.modeling.errors import Fault, FaultLog
+from sgpsolve.modeling.expression import Expression, Variable
+
+SMALL_START = 1e-3
+"""Where a strictly positive variable starts if it was told to start at zero or below."""
+
+
+class Bounds(NamedTuple):
+    lower: float = 0.0
+    upper: float = math.inf
+    start: float = math.nan
+    positive: bool = True
+
+
+def bounds_of(variable: Variable, log: FaultLog) -> Bounds:
+    """The bounds, with the start moved inside them. Faults and warnings go to `log`."""
+    try:
+        lower = _number(variable, "lower bound", variable.lower, 0.0)
+        upper = _number(variable, "upper bound", variable.upper, math.inf)
+        start = _number(variable, "start", variable.start, math.nan)
+        positive = variable.lower is None or lower > 0
+        _check(variable, lower, upper, start)
+    except Fault as fault:
+        log.add(fault, variable.line)
+        return Bounds()
+    if start < lower or start > upper or (positive and start == 0):
+        inside = min(max(start, lower), upper)
+        if positive and inside == 0:
+            inside = SMALL_START * min(1.0, upper)
+        text = f"the start {start:g} of {variable.name} is outside its bounds; using {inside:g}"
+        log.warn(text, variable.line)
+        start = inside
+    return Bounds(lower, upper, start, positive)
+
+
+def _number(variable: Variable, role: str, given: object, default: float) -> float:
+    if given is None:
+        return default
+    if isinstance(given, Expression):
+        return value_of(given)
+    if not isinstance(given, float | Real) or math.isnan(given):
+        cause = f"the {role} of {variable.name} is {given!r}, which is not a number"
+        raise Fault(cause, "Give a number, or leave it out")
+    return float(given)
+
+
+def _check(variable: Variable, lower: float, upper: float, start: float) -> None:
+    name = variable.name
+    if variable.lower is None and upper <= 0:
+        raise Fault(
+            f"{name} has no lower bound, so it is strictly positive, but its upper is {upper:g}",
+            "Add a lower bound: -inf lets it be negative, and 0 lets it be zero",
+        )
+    if lower > upper:
+        cause = f"the lower bound {lower:.15g} of {name} is above its upper bound {upper:.15g}"
+        raise Fault(cause, "Swap them, or correct the one that is wrong")
+    if lower == math.inf or upper == -math.inf:
+        cause = f"the bounds of {name} are both {lower}"
+        raise Fault(cause, "Write lower: -inf for no lower bound, and upper: inf for no upper")
+    if math.isinf(start):
+        raise Fault(f"the start of {name} is infinite", "Give a finite start, or leave it out")

@@ -1,0 +1,67 @@
+"""The columns of a model's term matrices: its variables, then the parts that are not signomials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from sgpsolve.core.model import Intermediates, Operation
+from sgpsolve.core.terms import Powers, TermMatrix
+from sgpsolve.modeling.signomial import Signomial
+
+
+class Columns:
+    """Gives each distinct intermediate a column, and knows which columns may be negative."""
+
+    def __init__(self, signed: list[bool]) -> None:
+        self.variable_count = len(signed)
+        self.signed = signed
+        self._entries: list[tuple[Operation, Signomial, str]] = []
+        self._known: dict[tuple[Operation, frozenset[tuple[Powers, float]]], int] = {}
+
+    def intermediate(
+        self, operation: Operation, argument: Signomial, text: Callable[[], str]
+    ) -> int:
+        key = (operation, frozenset(argument.items()))
+        if key not in self._known:
+            self._known[key] = len(self.signed)
+            self._entries.append((operation, argument, text()))
+            never_negative = operation == "exp" or (operation == "sum" and self.sign(argument) > 0)
+            self.signed.append(not never_negative)
+        return self._known[key]
+
+    def sign(self, signomial: Signomial) -> int:
+        """+1 if no term can be negative, -1 if none can be positive, else 0."""
+        if any(self.signed[j] and a % 2 == 1 for powers in signomial for j, a in powers):
+            return 0
+        coefficients = signomial.values()
+        return all(c > 0 for c in coefficients) - all(c < 0 for c in coefficients)
+
+    def finish(self, rows: list[Signomial]) -> tuple[list[Signomial], int, Intermediates | None]:
+        """Drop the intermediates that `rows` do not need. Gives the rows and the column count."""
+        n = self.variable_count
+        if not self._entries:
+            return rows, n, None
+        used = {j for row in rows for powers in row for j, _ in powers if j >= n}
+        for k in reversed(range(len(self._entries))):
+            if n + k in used:
+                used.update(j for powers in self._entries[k][1] for j, _ in powers if j >= n)
+        kept = [self._entries[j - n] for j in sorted(used)]
+        arguments = [argument for _, argument, _ in kept]
+        if len(kept) < len(self._entries):
+            moved = {j: n + k for k, j in enumerate(sorted(used))}
+            rows, arguments = _renumbered(rows, moved), _renumbered(arguments, moved)
+        if not kept:
+            return rows, n, None
+        intermediates = Intermediates(
+            arguments=TermMatrix.from_rows(arguments, n + len(kept)),
+            operations=[operation for operation, _, _ in kept],
+            texts=[text for _, _, text in kept],
+        )
+        return rows, n + len(kept), intermediates
+
+
+def _renumbered(rows: list[Signomial], moved: dict[int, int]) -> list[Signomial]:
+    return [
+        {tuple((moved.get(j, j), a) for j, a in powers): c for powers, c in row.items()}
+        for row in rows
+    ]

@@ -1,0 +1,123 @@
+"""From a problem's trees to its numeric Model."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sgpsolve.core.model import Model, ObjectiveFunction
+from sgpsolve.core.terms import TermMatrix
+from sgpsolve.modeling import signomial
+from sgpsolve.modeling.bounds import bounds_of
+from sgpsolve.modeling.columns import Columns
+from sgpsolve.modeling.errors import Fault, FaultLog
+from sgpsolve.modeling.expansion import Expander
+from sgpsolve.modeling.expression import Constraint, Expression, Variable, children
+from sgpsolve.modeling.signomial import Signomial
+
+_DIRECTIONS = {"<=": 1.0, ">=": -1.0, "==": 0.0}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that a problem is being read from: its log so far, and where things stand in it."""
+
+    log: FaultLog
+    objective_line: int | None = None
+    definition_lines: Mapping[str, int] = field(default_factory=dict)
+
+
+@contextmanager
+def collection_paused() -> Iterator[None]:
+    """Large models are millions of small objects, which the collector would keep scanning."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def compile_model(
+    variables: Sequence[Variable],
+    objective: Expression | ObjectiveFunction,
+    sense: float,
+    constraints: Sequence[Constraint],
+    definitions: Mapping[str, Expression],
+    origin: Origin,
+) -> Model:
+    """The Model, or a ProblemError with every fault in `origin.log` and every one found here."""
+    bounds = [bounds_of(variable, origin.log) for variable in variables]
+    lower, upper, start, positive = np.array(bounds, float).reshape(-1, 4).T.copy()
+    names = {node: name for name, node in definitions.items() if children(node)}
+    known = origin.definition_lines
+    lines = {node: known[name] for node, name in names.items() if name in known}
+
+    def expanded(keeps_differences: bool) -> Model:
+        columns = Columns((lower < 0).tolist())
+        expander = Expander(variables, columns, names, lines, keeps_differences)
+        objective_row = _objective_row(objective, expander, origin)
+        sides = [_constraint_rows(constraint, expander, origin.log) for constraint in constraints]
+        if origin.log.has_faults:
+            raise origin.log.error()
+        rows = [objective_row, *(row for row, _ in sides), *(right for _, right in sides)]
+        rows, column_count, intermediates = columns.finish(rows)
+        return Model(
+            variable_names=[variable.name for variable in variables],
+            lower=lower,
+            upper=upper,
+            start=start,
+            positive=positive.astype(bool),
+            sense=sense,
+            rows=TermMatrix.from_rows(rows[: 1 + len(constraints)], column_count),
+            right_sides=TermMatrix.from_rows(rows[1 + len(constraints) :], column_count),
+            constraint_names=[str(constraint.name) for constraint in constraints],
+            directions=np.array([_DIRECTIONS[constraint.relation] for constraint in constraints]),
+            intermediates=intermediates,
+            objective_function=None if isinstance(objective, Expression) else objective,
+            factored=expanded(True) if expander.may_cancel and not keeps_differences else None,
+        )
+
+    return expanded(False)
+
+
+def _objective_row(
+    objective: Expression | ObjectiveFunction, expander: Expander, origin: Origin
+) -> Signomial:
+    try:
+        return expander.expand(objective) if isinstance(objective, Expression) else {}
+    except Fault as fault:
+        _report(fault, "the objective", origin.objective_line, origin.log)
+        return {}
+
+
+def _constraint_rows(
+    constraint: Constraint, expander: Expander, log: FaultLog
+) -> tuple[Signomial, Signomial]:
+    """Left minus right, and the right side alone."""
+    sides = []
+    for side in (constraint.left, constraint.right):
+        try:
+            sides.append(expander.expand(side))
+        except Fault as fault:
+            _report(fault, str(constraint.name), constraint.line, log)
+            sides.append({})
+    left, right = sides
+    try:
+        expander.budget.spend(signomial.size(left) + signomial.size(right))
+        return signomial.add([(left, 1), (right, -1)]), right
+    except Fault as fault:
+        _report(fault, str(constraint.name), constraint.line, log)
+        return {}, {}
+
+
+def _report(fault: Fault, name: str, line: int | None, log: FaultLog) -> None:
+    """Name the row too where a line is missing, or stands for a whole family."""
+    if fault.line is None and (line is None or "[" in name):
+        fault.cause = f"in {name}, {fault.cause}"
+    log.add(fault, line)

@@ -1,0 +1,191 @@
+"""A problem as its author states it, in a file or in Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from sgpsolve.core.model import Model, ObjectiveFunction
+from sgpsolve.modeling.compilation import Origin, collection_paused, compile_model
+from sgpsolve.modeling.errors import Fault, FaultLog, quoted
+from sgpsolve.modeling.expression import (
+    Constant,
+    Constraint,
+    Expression,
+    Variable,
+    as_expression,
+    bottom_up,
+    children,
+)
+from sgpsolve.modeling.term_arrays import statement_from_arrays
+
+Objective = Expression | float | ObjectiveFunction
+Constraints = Iterable[Constraint] | Mapping[str, Constraint | Iterable[Constraint]]
+
+
+class Problem:
+    """An objective and constraints, checked and multiplied out on construction.
+
+    Give `minimize` or `maximize`: an expression, or a function from the values of `variables` to
+    a value and its gradient. `constraints` is a list, or a mapping from names to constraints or
+    lists of them. Variables and constants are found in the expressions unless they are given.
+    Treat the attributes as read-only: to change a problem, build another.
+    """
+
+    def __init__(
+        self,
+        *,
+        minimize: Objective | None = None,
+        maximize: Objective | None = None,
+        constraints: Constraints = (),
+        variables: Iterable[Variable] | None = None,
+        definitions: Mapping[str, Expression | float] | None = None,
+        constants: Iterable[Constant] | Mapping[str, Constant] | None = None,
+        name: str | None = None,
+        description: str | None = None,
+        source: str | None = None,
+        _origin: Origin | None = None,
+    ) -> None:
+        given = maximize if minimize is None else minimize
+        if given is None or not (minimize is None or maximize is None):
+            raise TypeError("give exactly one of minimize= and maximize=.")
+        if callable(given) and variables is None:
+            raise TypeError("an objective function needs variables=, to give their order.")
+        origin = _origin or Origin(FaultLog(None))
+        self.name, self.description, self.source = name, description, source
+        self.sense: Literal["minimize", "maximize"] = "maximize" if minimize is None else "minimize"
+        self.objective = given if callable(given) else as_expression(given)
+        self.definitions = {key: as_expression(node) for key, node in (definitions or {}).items()}
+        with collection_paused():
+            self.constraints = list(_named(constraints))
+            self.variables, listed = self._symbols(variables, constants)
+            self.constants = {constant.name: constant for constant in listed}
+            self._check_names(listed, origin.log)
+            sense = 1.0 if self.sense == "minimize" else -1.0
+            self.model: Model = compile_model(
+                self.variables, self.objective, sense, self.constraints, self.definitions, origin
+            )
+        self.warnings = origin.log.warnings
+
+    @classmethod
+    def from_arrays(
+        cls,
+        coefficients: ArrayLike,
+        exponents: Any,
+        rows: ArrayLike | None = None,
+        relations: Sequence[str] | str = "<=",
+        rhs: ArrayLike = 1.0,
+        *,
+        variables: Sequence[Variable] | None = None,
+        maximize: bool = False,
+        name: str | None = None,
+    ) -> Problem:
+        """A problem whose term t is `coefficients[t] * prod(x ** exponents[t])`.
+
+        `exponents` is terms by variables, dense or SciPy sparse. Term t belongs to the objective
+        if `rows[t]` is 0, and else to constraint `rows[t]`, which reads "its terms, relation, rhs".
+        """
+        with collection_paused():
+            unknowns, objective, constraints = statement_from_arrays(
+                coefficients, exponents, rows, relations, rhs, variables
+            )
+        return cls(
+            minimize=None if maximize else objective,
+            maximize=objective if maximize else None,
+            constraints=constraints,
+            variables=unknowns,
+            constants=None if variables else (),
+            name=name,
+        )
+
+    def __repr__(self) -> str:
+        title = f" {self.name!r}" if self.name else ""
+        counts = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
+        return f"<Problem{title}: {self.sense}, {counts}>"
+
+    def _symbols(
+        self,
+        variables: Iterable[Variable] | None,
+        constants: Iterable[Constant] | Mapping[str, Constant] | None,
+    ) -> tuple[list[Variable], list[Constant]]:
+        """The variables and constants as given, or else in order of first appearance."""
+        unknowns = list(variables if variables is not None else ())
+        known = list(constants.values() if isinstance(constants, Mapping) else constants or ())
+        if not all(isinstance(variable, Variable) for variable in unknowns):
+            raise TypeError("variables= takes Variable objects, such as Variable('x').")
+        if not all(isinstance(constant, Constant) for constant in known):
+            raise TypeError("constants= takes Constant objects, such as Constant('price', 2.5).")
+        if variables is None or constants is None:
+            nodes = list(bottom_up([*unknowns, *self._roots()], below=_all_below))
+            if variables is None:
+                unknowns = [node for node in nodes if isinstance(node, Variable)]
+            if constants is None:
+                known = [node for node in nodes if isinstance(node, Constant)]
+        return unknowns, known
+
+    def _roots(self) -> Iterator[Expression]:
+        if isinstance(self.objective, Expression):
+            yield self.objective
+        for constraint in self.constraints:
+            yield from (constraint.left, constraint.right)
+        yield from self.definitions.values()
+
+    def _check_names(self, constants: list[Constant], log: FaultLog) -> None:
+        if not self.variables and not log.has_faults:
+            log.add(Fault("the problem has no variables", "Declare at least one"))
+        symbols: list[tuple[str, int | None]] = [(constant.name, None) for constant in constants]
+        symbols += [(variable.name, variable.line) for variable in self.variables]
+        symbols += [(name, None) for name in self.definitions]
+        _check_unique(symbols, "name", log)
+        _check_unique([(c.name, c.line) for c in self.constraints], "constraint name", log)
+
+
+def _check_unique(names: Iterable[tuple[object, int | None]], kind: str, log: FaultLog) -> None:
+    first_lines: dict[str, int | None] = {}
+    for name, line in names:
+        if not isinstance(name, str) or not name:
+            log.add(Fault(f"{name!r} is not a {kind}", "Give some text", line))
+        elif name in first_lines:
+            earlier = f" (first on line {first_lines[name]})" if first_lines[name] else ""
+            cause = f"the {kind} {quoted(name)} is used twice{earlier}"
+            log.add(Fault(cause, "Rename one of them", line))
+        else:
+            first_lines[name] = line
+
+
+def _all_below(node: Expression) -> Iterable[Expression]:
+    if isinstance(node, Variable):
+        return [n for n in (node.lower, node.upper, node.start) if isinstance(n, Expression)]
+    if isinstance(node, Constant) and node.formula is not None:
+        return [node.formula]
+    return children(node)
+
+
+def _named(constraints: Constraints) -> Iterator[Constraint]:
+    """Every constraint with its name. The caller's own objects are left as they are."""
+    if isinstance(constraints, Mapping):
+        for name, entry in constraints.items():
+            if isinstance(entry, Iterable) and not isinstance(entry, str):
+                for index, member in enumerate(entry, 1):
+                    yield _renamed(member, f"{name}[{index}]")
+            else:
+                yield _renamed(entry, name)
+    elif isinstance(constraints, Iterable):
+        for position, constraint in enumerate(constraints, 1):
+            has_name = isinstance(constraint, Constraint) and constraint.name is not None
+            yield constraint if has_name else _renamed(constraint, f"constraint_{position}")
+    else:
+        raise TypeError("constraints= takes a list of constraints, or a dict of them by name.")
+
+
+def _renamed(constraint: object, name: str) -> Constraint:
+    if not isinstance(constraint, Constraint):
+        raise TypeError(
+            f"{name} is a {type(constraint).__name__}, not a constraint. "
+            "Compare expressions in Variable objects with <=, >= or ==."
+        )
+    copy = Constraint(constraint.left, constraint.relation, constraint.right, name)
+    copy.line = constraint.line
+    return copy

@@ -1,0 +1,1 @@
+"""From a verdict to a result: prices, sensitivities, warnings and advice."""

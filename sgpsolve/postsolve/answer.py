@@ -1,0 +1,164 @@
+"""A checked point written out as a result: values, slacks, prices and sensitivities."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask
+from sgpsolve.certify.activity import binding
+from sgpsolve.certify.cautions import listed, unused_variables
+from sgpsolve.certify.optimality import Assessment
+from sgpsolve.core.model import Model
+from sgpsolve.core.options import Options
+from sgpsolve.core.result import BoundResult, ConstraintResult, Iterations, Result
+from sgpsolve.core.terms import STEEPEST
+from sgpsolve.modeling.evaluation import evaluate
+from sgpsolve.modeling.expression import Expression
+from sgpsolve.modeling.problem import Problem
+from sgpsolve.pipeline.confirmation import Outcome
+from sgpsolve.postsolve.degeneracy import dependent_constraints, priced_by_equalities
+from sgpsolve.postsolve.duality import geometric_dual
+from sgpsolve.postsolve.sensitivity import constant_sensitivities, definition_values
+
+CANCELLED = 1e-6
+
+
+def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result:
+    verdict, model, attempts = outcome
+    result = Result(
+        verdict.status,
+        verdict.message,
+        name=problem.name,
+        global_=verdict.is_global,
+        sense=problem.sense,
+        warnings=[*problem.warnings, *unused_variables(problem.model), *verdict.warnings],
+        tolerance=options.check_tolerance,
+        engine=verdict.engine,
+        scheme=options.scheme,
+        attempts=[attempt.strategy.name for attempt in attempts],
+        iterations=Iterations(*map(sum, zip(*(a.iterations for a in attempts), strict=True))),
+        history=[entry for attempt in attempts for entry in attempt.history],
+    )
+    if verdict.conflict is not None:
+        result.conflict, result.relaxation = verdict.conflict.names, verdict.conflict.relaxation
+    if verdict.runaway is not None:
+        result.runaway = list(verdict.runaway.limits)
+    if verdict.at is not None:
+        _describe_point(result, problem, model, verdict.at, options.check_tolerance)
+    return result
+
+
+def _describe_point(
+    result: Result, problem: Problem, model: Model, at: Assessment, tolerance: float
+) -> None:
+    """Prices mean something only at an optimum, and are 0 elsewhere."""
+    optimal = result.status == "optimal"
+    result.objective = _objective(problem, model, at)
+    result.violation, result.stationarity = at.violation, at.stationarity
+    result.variables = dict(zip(model.variable_names, at.x.tolist(), strict=True))
+    result.definitions = definition_values(problem, at.x)
+
+    active, held = binding(model, at, tolerance)
+    at = priced_by_equalities(model, at, held)
+    multipliers = np.where(active & optimal, at.multipliers, 0.0)
+    bound_multipliers = np.where(held & optimal, at.gradient, 0.0)
+    result.constraints = _constraints(model, at, active, multipliers)
+    result.active_bounds = _bounds(model, at, np.flatnonzero(held), bound_multipliers)
+    if not optimal:
+        return
+    result.warnings += dependent_constraints(model, at, active, held)
+    result.sensitivities = _sensitivities(problem, at, multipliers, bound_multipliers)
+    if lacking := [
+        name
+        for name, c in problem.constants.items()
+        if not c.is_index and name not in result.sensitivities
+    ]:
+        result.warnings.append(
+            f"No derivative here, so no sensitivity for {listed(lacking)}; use sweep."
+        )
+    result.elasticities = {
+        name: slope * problem.constants[name].value / abs(at.objective)
+        for name, slope in result.sensitivities.items()
+        if at.objective and problem.constants[name].value
+    }
+    if result.global_:
+        result.bound, result.dual_variables = geometric_dual(model, at, active)
+
+
+def _sensitivities(
+    problem: Problem, at: Assessment, multipliers: Floats, bound_multipliers: Floats
+) -> dict[str, float]:
+    """At the tip of a distance, the average that made the point stationary. None on an edge."""
+    if not at.at_kink:
+        return constant_sensitivities(problem, at.x, multipliers, bound_multipliers)
+    found = [
+        (share, constant_sensitivities(problem, x, multipliers, bound_multipliers))
+        for share, x in at.nearby
+    ]
+    common = [
+        name for name in problem.constants if found and all(name in each for _, each in found)
+    ]
+    return {name: sum(share * each[name] for share, each in found) for name in common}
+
+
+def _objective(problem: Problem, model: Model, at: Assessment) -> float | None:
+    """From the expression as written, where multiplying it out has cancelled away the digits."""
+    if not math.isfinite(at.objective):
+        return None
+    written = problem.objective
+    largest = np.abs(at.terms[model.rows.term_row == 0]).max(initial=0.0)
+    if abs(at.objective) < CANCELLED * largest and isinstance(written, Expression):
+        value = evaluate([written], dict(zip(problem.variables, at.x.tolist(), strict=True)))[
+            written
+        ]
+        if math.isfinite(value):
+            return value + 0.0
+    return at.objective
+
+
+def _constraints(
+    model: Model, at: Assessment, active: Mask, multipliers: Floats
+) -> list[ConstraintResult]:
+    prices = 0.0 - model.sense * multipliers
+    slacks = np.where(
+        model.directions == 0, -np.abs(at.residuals), -model.directions * at.residuals
+    )
+    columns = zip(
+        model.constraint_names,
+        at.row_violations.tolist(),
+        active.tolist(),
+        (multipliers + 0.0).tolist(),
+        prices.tolist(),
+        (slacks + 0.0).tolist(),
+        _elasticities(prices, model.right_sides.values(at.point), at.objective),
+        strict=True,
+    )
+    return list(map(ConstraintResult._make, columns))
+
+
+def _bounds(model: Model, at: Assessment, held: Indices, multipliers: Floats) -> list[BoundResult]:
+    x, lower, upper = at.x[held], model.lower[held], model.upper[held]
+    on_lower = x - lower <= upper - x
+    values = np.where(on_lower, lower, upper)
+    slopes = multipliers[held]
+    slopes[np.abs(slopes) > STEEPEST**0.9] *= np.inf  # a fractional power at zero
+    holds = (lower == upper) | (on_lower == (slopes > 0))
+    prices = np.where(holds, model.sense * slopes, 0.0) + 0.0
+    columns = zip(
+        [model.variable_names[j] for j in held.tolist()],
+        [("upper", "lower", "fixed")[side] for side in (on_lower * 1 + (lower == upper)).tolist()],
+        values.tolist(),
+        prices.tolist(),
+        _elasticities(prices, values, at.objective),
+        strict=True,
+    )
+    return list(map(BoundResult._make, columns))
+
+
+def _elasticities(prices: Floats, values: Floats, objective: float) -> list[float | None]:
+    if not objective:
+        return [None] * len(prices)
+    ratios = (prices * values / abs(objective) + 0.0).tolist()
+    return [ratio if value else None for ratio, value in zip(ratios, values.tolist(), strict=True)]

@@ -1,0 +1,80 @@
+"""Active constraints and bounds whose gradients are linearly dependent."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, distinct, marked, sum_by
+from sgpsolve.algebra.rank import dependent_rows
+from sgpsolve.certify.cautions import listed
+from sgpsolve.certify.optimality import Assessment
+from sgpsolve.core.model import Model
+
+FLAT = 1e-9
+"""A derivative below this, relative to its row and its variable, counts as zero."""
+
+
+def dependent_constraints(model: Model, at: Assessment, active: Mask, held: Mask) -> list[str]:
+    if at.at_kink or not active.any():
+        return []
+    row, column, values = _active_jacobian(model, at, active)
+    equalities, counted = model.directions == 0, active & ~_fixes_one(model)[1:]
+
+    def some_dependent(rows: Mask, pinned: Mask) -> list[str]:
+        kept = rows[row] & ~np.append(pinned, False).take(column, mode="clip")
+        found = np.flatnonzero(rows & counted & ~marked(row[kept], len(rows)))
+        if not len(found):
+            found = np.sort(dependent_rows(row[kept], column[kept], values[kept]))
+        return [model.constraint_names[i] for i in found.tolist()]
+
+    dependent = some_dependent(active, held)
+    if not dependent:
+        return []
+    warnings = [
+        "The multipliers are not unique, so a shadow price may hold in one direction only: "
+        f"other active constraints and bounds already imply {listed(dependent)}."
+    ]
+    if equalities.any() and (redundant := some_dependent(equalities, model.lower == model.upper)):
+        warnings.insert(
+            0, f"Redundant equalities, implied here by the others: {listed(redundant)}."
+        )
+    return warnings
+
+
+def priced_by_equalities(model: Model, at: Assessment, held: Mask) -> Assessment:
+    """Where an equality such as x == 0 puts a variable on its bound, give it the whole price.
+
+    Any split between the two is stationary, but only this one tells what moving x would cost.
+    """
+    rows, fixes_one = model.rows, _fixes_one(model)
+    if not fixes_one.any():
+        return at
+    movable = np.append(held & (model.lower < model.upper), False)
+    entries = np.flatnonzero(
+        fixes_one[rows.entry_row] & movable.take(rows.entry_column, mode="clip") & (at.slopes != 0)
+    )
+    columns, once = np.unique(rows.entry_column[entries], return_index=True)
+    multipliers, gradient = at.multipliers.copy(), at.gradient.copy()
+    multipliers[rows.entry_row[entries[once]] - 1] -= gradient[columns] / at.slopes[entries[once]]
+    gradient[columns] = 0.0
+    return at._replace(multipliers=multipliers, gradient=gradient)
+
+
+def _fixes_one(model: Model) -> Mask:
+    """By row of the term matrix: the equalities in a single variable."""
+    single: Mask = np.bincount(model.rows.entry_row, minlength=model.rows.row_count) == 1
+    return single & np.concatenate(([False], model.directions == 0))
+
+
+def _active_jacobian(model: Model, at: Assessment, active: Mask) -> tuple[Indices, Indices, Floats]:
+    """Relative to each row's size and each variable's. Intermediates count as variables."""
+    rows = model.rows
+    reach = np.concatenate((at.reach, np.maximum(np.abs(at.point[len(at.x) :]), 1.0)))
+    row_factors = np.concatenate(([0.0], active / at.row_sizes))
+    scaled = at.slopes * reach[rows.entry_column] * row_factors[rows.entry_row]
+    entries = scaled.nonzero()[0]
+    keys, places = distinct((rows.entry_row[entries] - 1) * len(reach) + rows.entry_column[entries])
+    values = sum_by(places, scaled[entries], len(keys))
+    kept = np.abs(values) > FLAT
+    row, column = np.divmod(keys[kept], len(reach))
+    return row, column, values[kept]

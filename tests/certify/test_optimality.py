@@ -1,0 +1,88 @@
+"""The independent check accepts a true optimum, and nothing that was tampered with."""
+
+import numpy as np
+import pytest
+
+from sgpsolve.certify.optimality import OptimalityCheck
+from tests.pipeline.small_models import FREE, NONNEGATIVE, between, model
+
+
+def assessed(problem, x, multipliers=()):
+    with np.errstate(all="ignore"):
+        check = OptimalityCheck(problem.model)
+        return check.assess(np.array(x, float), np.array(multipliers, float))
+
+
+def passes(*arguments):
+    return assessed(*arguments).holds(1e-6)
+
+
+def rectangle(cost=1.0, row=1.0):
+    """Least at x = y = 2, where the multipliers are -cost/(2·row) and 0."""
+    return model(f"minimize {cost}*(x + y)", f"{row}*x*y >= {4 * row}", "x + 2*y <= 9")
+
+
+@pytest.mark.parametrize("cost", [1e-12, 1, 1e12])
+@pytest.mark.parametrize("row", [1e-12, 1, 1e12])
+def test_units_change_no_verdict(cost, row):
+    problem, multipliers = rectangle(cost, row), [-cost / (2 * row), 0]
+    assert passes(problem, [2, 2], multipliers)
+    assert not passes(problem, [2.001, 4 / 2.001], multipliers)
+    assert not passes(problem, [1.99999, 1.99999], multipliers)
+
+
+@pytest.mark.parametrize(
+    ("x", "multipliers"),
+    [
+        ([2, 2], [0, 0]),
+        ([2, 2], [-0.5001, 0]),
+        ([2, 2], [0.5, 0]),
+        ([2, 2], [np.nan, 0]),
+        ([2, 2], [-np.inf, 0]),
+        ([2.5, 2.5], [-0.4, 0]),  # stationary, but the priced row is slack
+        ([1, 1], [-1, 0]),  # stationary, but infeasible
+        ([1, 4], [-1 / 7, -3 / 7]),  # the worst corner, balanced by a multiplier of the wrong sign
+        ([np.nan, 2], [-0.5, 0]),
+        ([np.inf, 2], [-0.5, 0]),
+    ],
+)
+def test_a_doctored_answer_is_rejected(x, multipliers):
+    assert not passes(rectangle(), x, multipliers)
+
+
+def test_multipliers_that_cancel_cannot_drown_the_gradient():
+    problem = model("minimize x + 2*y", "x + y <= 2", "x + y >= 2")
+    assert not passes(problem, [1, 1], [1e18, -1e18])
+
+
+def test_violation_is_relative_to_the_largest_term():
+    problem = model("minimize x", "x + y == 1000", "x <= y")
+    assert assessed(problem, [400, 599], [0, 0]).row_violations == pytest.approx([1e-3, 0])
+
+
+@pytest.mark.parametrize(("sense", "best", "worst"), [("minimize", 1, 3), ("maximize", 3, 1)])
+def test_a_bound_holds_in_one_direction(sense, best, worst):
+    problem = model(f"{sense} x", x=between(1, 3))
+    assert passes(problem, [best])
+    assert not passes(problem, [worst])
+
+
+def test_a_large_constant_does_not_hide_a_poor_answer():
+    assert not passes(model("minimize 1e12 + x + 1/x"), [1.1])
+
+
+def test_a_variable_near_zero_is_judged_in_x_and_not_in_its_logarithm():
+    problem = model("minimize y + 1/y + x^2 - x", x=NONNEGATIVE)
+    assert passes(problem, [0.5, 1])
+    assert not passes(problem, [1e-30, 1])
+    assert not passes(problem, [0, 1])
+
+
+def test_a_root_holds_its_variable_at_zero_only_as_a_cost():
+    assert passes(model("minimize x^0.5 - x", x=NONNEGATIVE), [0])
+    assert not passes(model("minimize x - x^0.5", x=NONNEGATIVE), [0])
+
+
+def test_zero_is_no_value_for_a_positive_variable_or_a_divisor():
+    assert not passes(model("minimize x^2"), [0])
+    assert not passes(model("minimize x^2 + y^2", "x/y <= 1", x=FREE, y=FREE), [0, 0], [0])
