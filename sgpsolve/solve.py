@@ -8,19 +8,13 @@ from time import perf_counter
 
 import numpy as np
 
-from sgpsolve.certify.cautions import listed
-from sgpsolve.certify.gradient import gradient_mismatch, refuse_bad_function
-from sgpsolve.certify.optimality import OptimalityCheck
-from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
+from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import HistoryEntry, Result
 from sgpsolve.modeling.compilation import collection_paused
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.pipeline.attempt import Attempter, Start
-from sgpsolve.pipeline.confirmation import confirmed
-from sgpsolve.pipeline.search import Search
-from sgpsolve.pipeline.verdict import Verdict, wrong_gradient
-from sgpsolve.postsolve.advice import with_advice
+from sgpsolve.pipeline.attempt import Start
+from sgpsolve.pipeline.local_solve import solve_locally
 from sgpsolve.postsolve.answer import write_result
 
 StartingPoint = Result | Mapping[str, float] | None
@@ -64,33 +58,22 @@ def solve_with(
     deadline = began + (options.time_limit or math.inf)
     # Overflow is expected on the way; the check judges what comes of it.
     with np.errstate(all="ignore"), collection_paused():
-        refuse_bad_function(problem.model)
-        attempter = Attempter(OptimalityCheck(problem.model), options, deadline, on_iteration)
-        search = Search(attempter, _start(problem, start_from))
-        outcome = confirmed(search, search.run())
-        verdict = with_advice(problem, _with_gradient_checked(problem.model, outcome.verdict))
-        result = write_result(problem, options, outcome._replace(verdict=verdict))
+        start = _start(problem, start_from)
+        outcome = solve_locally(problem.model, problem.box, start, options, deadline, on_iteration)
+        result = write_result(problem, options, outcome)
     result.solve_seconds = perf_counter() - began
     return result
-
-
-def _with_gradient_checked(model: Model, verdict: Verdict) -> Verdict:
-    """The check of optimality takes a Python objective's gradient on trust."""
-    if verdict.at is None or verdict.status not in ("optimal", "failed"):
-        return verdict
-    mismatch = gradient_mismatch(model, verdict.at.x)
-    return verdict if mismatch is None else wrong_gradient(verdict, mismatch)
 
 
 def _start(problem: Problem, start_from: StartingPoint) -> Start:
     model = problem.model
     if start_from is None:
-        return Start(model.start)
+        return Start(problem.start)
     values = start_from.variables if isinstance(start_from, Result) else start_from
     given = np.array([values.get(name, math.nan) for name in model.variable_names], float)
-    x = np.where(np.isfinite(given), given, model.start)
+    x = np.where(np.isfinite(given), given, problem.start)
     if not isinstance(start_from, Result) or start_from.status != "optimal":
-        return Start(x, stay_near=True)
+        return Start(x, stay_near=True, cold=problem.start)
     known = {constraint.name: constraint.multiplier for constraint in start_from.constraints}
     multipliers = np.array([known.get(name, 0.0) for name in model.constraint_names], float)
-    return Start(x, multipliers, stay_near=True)
+    return Start(x, multipliers, stay_near=True, cold=problem.start)

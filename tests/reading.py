@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sgpsolve.certify.boxed import BoxedModel
 from sgpsolve.core.exact import ExactFunctions, exact_terms
 from sgpsolve.formats.loading import parse
 from sgpsolve.modeling.errors import ProblemError
@@ -22,7 +23,7 @@ def errors(text, **constants):
 
 def rows(problem):
     """Each row as {"x y^2": coefficient}, with the intermediates named u0, u1, ..."""
-    model = problem.model
+    model = problem.model.expanded or problem.model
     extra = model.rows.column_count - len(model.variable_names)
     names = [*model.variable_names, *(f"u{k}" for k in range(extra))]
 
@@ -34,7 +35,9 @@ def rows(problem):
 
 def summary(problem):
     model = problem.model
-    bounds = np.array([model.lower, model.upper, np.nan_to_num(model.start, nan=-7.0)]).tolist()
+    bounds = np.array(
+        [problem.box.lower, problem.box.upper, np.nan_to_num(problem.start, nan=-7.0)]
+    ).tolist()
     relations = list(zip(model.constraint_names, model.directions.tolist(), strict=True))
     return model.variable_names, bounds, model.sense, relations, rows(problem)
 
@@ -45,3 +48,7 @@ def row_values(problem, x):
         if model.intermediates:
             point = ExactFunctions(model.intermediates, len(point)).extend(point)
         return model.rows.row_sums(exact_terms(model.rows, point))
+
+
+def boxed(problem):
+    return BoxedModel.of(problem.model, problem.box, problem.start)

@@ -53,9 +53,10 @@ def multipliers_of(result):
 
 def program_of(problem):
     """As an engine gets it when nothing is presolved. A missing start is 1."""
-    model = problem.model
-    start = np.clip(np.nan_to_num(model.start, nan=1.0), model.lower, model.upper)
-    return standard_form(model, start, keep_objective=True)
+    start = problem.box.clip(np.nan_to_num(problem.start, nan=1.0))
+    return standard_form(
+        problem.model.expanded or problem.model, problem.box, start, keep_objective=True
+    )
 
 
 def last_subproblem(engine_class, program, deadline=math.inf, **settings):

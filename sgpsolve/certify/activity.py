@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.model import Model
 
 NEAR = 1e-2
 UNBALANCED = 1e-2

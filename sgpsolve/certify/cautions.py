@@ -2,26 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, marked, sum_by
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.influence import Influence
 from sgpsolve.certify.optimality import Assessment
 from sgpsolve.core.exact import exact_terms, outside_domain
-from sgpsolve.core.model import Model
+from sgpsolve.core.operators import LOG
+from sgpsolve.core.phrases import listed
 
-MOST_LISTED = 5
 NOTICEABLE_SHARE = 0.03
-
-
-def listed(names: Sequence[str]) -> str:
-    """`a`, `a and b`, or `a, b, c, d, e and 7 more`."""
-    shown = list(names[:MOST_LISTED])
-    if len(names) > MOST_LISTED:
-        shown.append(f"{len(names) - MOST_LISTED} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def unused_variables(model: Model) -> list[str]:
@@ -79,7 +70,7 @@ def domain_violation(model: Model, at: Assessment) -> str | None:
     text, value = parts.texts[column - count], arguments[column - count]
     if np.isnan(point[column]):
         return f"the logarithm needs {text} above 0, but it is {value:.6g}"
-    if parts.operations[column - count] == "log":
+    if parts.operator(column - count) is LOG:
         text, value = f"log({text})", point[column]
     if value == 0:
         return f"{text} is a divisor but is 0"

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Mask, marked
+from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
-from sgpsolve.presolve.standard_form import row_signs
 
 
 class Classification(NamedTuple):
@@ -22,14 +22,15 @@ class Classification(NamedTuple):
     degree_of_difficulty: int
 
 
-def classify(model: Model) -> Classification:
-    variables, equalities = len(model.lower), int(np.count_nonzero(model.directions == 0))
+def classify(model: Model, box: Box) -> Classification:
+    model = model.expanded or model
+    variables, equalities = len(box), int(np.count_nonzero(model.directions == 0))
     rows = model.rows
     terms = rows.term_count - int(marked(rows.term_row, rows.row_count)[1:].sum())
     if not model.is_signomial:
         kind = "algebraic program"
         terms += model.intermediates.arguments.term_count if model.intermediates else 0
-    elif is_geometric(model):
+    elif is_geometric(model, box):
         kind = "geometric program"
     else:
         kind = "signomial program"
@@ -37,16 +38,16 @@ def classify(model: Model) -> Classification:
     return Classification(kind, variables, inequalities, equalities, terms, terms - variables - 1)
 
 
-def is_geometric(model: Model) -> bool:
+def is_geometric(model: Model, box: Box) -> bool:
     """Is the model convex in ln x: a posynomial minimised, or a monomial maximised, subject to
     posynomial <= monomial and monomial == monomial? A constant in the objective is immaterial.
     """
     rows = model.rows
     if not model.is_signomial:
         return False
-    if not model.positive[rows.entry_column].all():
+    if not box.positive[rows.entry_column].all():
         return False
-    subtracted = rows.coefficients * row_signs(model)[rows.term_row] < 0
+    subtracted = rows.coefficients * model.row_signs[rows.term_row] < 0
     counted: Mask = (rows.term_row > 0) | marked(rows.entry_term, rows.term_count)
     negatives = np.bincount(rows.term_row[subtracted & counted], minlength=rows.row_count)
     positives = np.bincount(rows.term_row[~subtracted & counted], minlength=rows.row_count)

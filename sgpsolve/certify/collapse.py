@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked, sum_by
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.influence import Influence
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.core.exact import ExactFunctions
-from sgpsolve.core.model import Model
 
 REVIVED_SHARE = 0.03
 CLEAR_IMBALANCE = 1e-4

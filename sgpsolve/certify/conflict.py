@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, marked
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.elastic import Sides, elastic_model
 from sgpsolve.certify.infeasibility import (
     convex_in_logs,
@@ -16,7 +17,6 @@ from sgpsolve.certify.infeasibility import (
     proves_infeasible,
 )
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.model import Model
 
 Solver = Callable[[Model], Assessment | None]
 """Gives a verified optimum of a model, or None."""

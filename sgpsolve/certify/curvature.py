@@ -9,8 +9,8 @@ import qdldl
 from scipy.sparse import bmat, identity
 
 from sgpsolve.algebra.arrays import Floats, Indices, sum_by
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
-from sgpsolve.core.model import Model
 
 CLEARLY_NEGATIVE = -1e-4
 """Curvature over the objective's size, for moves of each variable by its own size."""

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, ranges
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.core.exact import ExactFunctions
-from sgpsolve.core.model import Model
+from sgpsolve.core.operators import IDENTITY
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.fingerprints import merge_like_terms
 
@@ -126,9 +127,9 @@ def with_domains(model: Model) -> Model:
     parts, rows, count = model.intermediates, model.rows, len(model.lower)
     if parts is None:
         return model
-    arguments, operations = parts.arguments, np.array(parts.operations)
+    arguments, is_log = parts.arguments, parts.where(lambda row: row.needs_positive)
     under_root = ExactFunctions(parts, count).under_root(rows)
-    chosen = (operations == "log") | under_root & (operations == "sum")
+    chosen = is_log | under_root & parts.using(IDENTITY)
     chosen[arguments.entry_row[arguments.entry_column >= count]] = False
     added = arguments.select_rows(chosen)
     stacked = TermMatrix.assemble(
@@ -144,8 +145,8 @@ def with_domains(model: Model) -> Model:
         ),
     )
     names = [
-        f"the domain {parts.texts[k]} {'>' if operations[k] == 'log' else '>='} 0"
-        for k in np.flatnonzero(chosen)
+        f"the domain {parts.texts[k]} {'>' if is_log[k] else '>='} 0"
+        for k in np.flatnonzero(chosen).tolist()
     ]
     return replace(
         model,

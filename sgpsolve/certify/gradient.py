@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.core.model import Model, ObjectiveFunction
+from sgpsolve.certify.boxed import BoxedModel as Model
+from sgpsolve.core.model import ObjectiveFunction
 from sgpsolve.modeling.errors import Fault, ProblemError, quoted
 from sgpsolve.presolve.start import plain_start
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked, sum_by
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.elastic import Sides, ratio_rows
-from sgpsolve.core.model import Model
 from sgpsolve.core.terms import TermMatrix
 
 LOG_RANGE = 700.0

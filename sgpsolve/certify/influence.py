@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, marked, sum_by
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.model import Model
 
 VANISHING = 1e-5
 """A term has vanished when its share of its row is below this."""
@@ -45,7 +45,9 @@ def _zero_by_right(model: Model, at: Assessment) -> Mask:
     """The terms that are small because variables that may be zero nearly are."""
     rows, may_be_zero = model.rows, ~model.positive
     if model.intermediates is not None:
-        may_be_zero = np.append(may_be_zero, np.array(model.intermediates.operations) != "exp")
+        may_be_zero = np.append(
+            may_be_zero, model.intermediates.where(lambda row: not row.is_positive)
+        )
     reach = np.append(at.reach, np.maximum(np.abs(at.point[len(at.x) :]), 1.0))
     logs = np.log(np.maximum(np.abs(at.point) / reach, 1e-300)) * may_be_zero
     parts = np.maximum(rows.exponents, 0.0) * logs[rows.entry_column]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, largest_by, marked, sum_by
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.core.exact import ExactFunctions, outside_domain
-from sgpsolve.core.model import Model
 from sgpsolve.core.terms import STEEPEST
 from sgpsolve.presolve.scaling import natural_sizes, objective_size, size_floors
 from sgpsolve.presolve.start import plain_start

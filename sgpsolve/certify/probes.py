@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.influence import WEIGHTY
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.runaway import Runaway, along
-from sgpsolve.core.model import Model
 
 OUTWARD_FACTORS = (1e1, 1e3, 1e6, 1e12)
 MOST_PROBED = 200

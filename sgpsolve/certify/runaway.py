@@ -9,10 +9,9 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.influence import VANISHING, Influence
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.model import Model
-from sgpsolve.presolve.standard_form import row_signs
 
 HUGE = 1e3
 SMALL_MODEL = 50
@@ -156,7 +155,7 @@ def _ray(
     from scipy.optimize import linprog
 
     rows, count = model.rows, len(at.x)
-    values = at.terms * row_signs(model)[rows.term_row]
+    values = at.terms * model.row_signs[rows.term_row]
     counted = (values != 0) & (marked(rows.entry_term, rows.term_count) | (rows.term_row > 0))
     equality = np.concatenate(([False], model.directions == 0))[rows.term_row]
     sizes = largest_by(rows.term_row, np.abs(values) * counted, rows.row_count)[rows.term_row]

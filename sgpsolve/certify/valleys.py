@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.optimality import LOST, Assessment, OptimalityCheck
 from sgpsolve.certify.probes import OUTWARD_FACTORS, follow_ray, open_ends
 from sgpsolve.certify.runaway import Runaway
 from sgpsolve.core.exact import ExactFunctions
-from sgpsolve.core.model import Model
 from sgpsolve.core.terms import TermMatrix
 
 CANCELLED, LARGEST_DRIFT = 1e-3, 1e-2

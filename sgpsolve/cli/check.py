@@ -42,7 +42,7 @@ def check(paths: Sequence[str], constants: dict[str, float], as_json: bool) -> N
             line |= {"valid": False, "message": str(error)}
             terminal.remark(str(error))
         else:
-            size = classify(problem.model)
+            size = classify(problem.model, problem.box)
             line |= {"valid": True, "name": problem.name, **size._asdict()}
             line["warnings"] = problem.warnings
             if not as_json:

@@ -8,9 +8,9 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked
 from sgpsolve.core.model import Intermediates
-from sgpsolve.core.terms import LARGEST_LOG, TermMatrix
-
-ROUNDING = 4e-16
+from sgpsolve.core.operators import EXP, LOG, Form
+from sgpsolve.core.terms import TermMatrix
+from sgpsolve.core.tolerances import CANCELLATION
 
 
 class ExactFunctions:
@@ -19,8 +19,8 @@ class ExactFunctions:
     def __init__(self, intermediates: Intermediates, variable_count: int) -> None:
         self.arguments = intermediates.arguments
         self.variable_count = variable_count
-        operations = np.array(intermediates.operations)
-        self.is_exp, self.is_log = operations == "exp", operations == "log"
+        self.intermediates = intermediates
+        self.is_exp, self.is_log = intermediates.using(EXP), intermediates.using(LOG)
         depths = _depths(self.arguments, variable_count)
         self._levels = [
             (np.flatnonzero(depths == depth), self.arguments.select_rows(depths == depth))
@@ -34,17 +34,27 @@ class ExactFunctions:
             terms = exact_terms(arguments, point)
             values = arguments.row_sums(terms)
             # A sum of squares, once multiplied out, can round to just below zero.
-            values[(values < 0) & (values > -ROUNDING * arguments.row_sums(np.abs(terms)))] = 0.0
-            values = np.where(self.is_exp[members], np.exp(np.minimum(values, LARGEST_LOG)), values)
-            logs = np.log(np.where(values > 0, values, np.nan))
-            point[self.variable_count + members] = np.where(self.is_log[members], logs, values)
+            values[(values < 0) & (values > -CANCELLATION * arguments.row_sums(np.abs(terms)))] = (
+                0.0
+            )
+            kinds = self.intermediates.kinds[members]
+            for kind in set(kinds.tolist()):
+                operator, own = self.intermediates.operators[kind], kinds == kind
+                if operator.form in (Form.LARGEST, Form.SMALLEST):
+                    sign = 1.0 if operator.form is Form.LARGEST else -1.0
+                    peaks = largest_by(arguments.term_row, sign * terms, len(members), -np.inf)
+                    values[own] = sign * peaks[own]
+                values[own] = operator.value(values[own])
+            point[self.variable_count + members] = values
         return point
 
     def argument_weights(self, point: Floats, gradient: Floats) -> Floats:
         """Reverse mode: the derivative by each argument, given `gradient` by every column."""
         gradient, weights = gradient.copy(), np.zeros(self.arguments.row_count)
-        own = point[self.variable_count :]
-        outer = np.where(self.is_exp, own, np.where(self.is_log, np.exp(-own), 1.0))
+        outer = self.arguments.values(point)
+        for kind, operator in enumerate(self.intermediates.operators):
+            own = self.intermediates.kinds == kind
+            outer[own] = operator.slope(outer[own])
         for members, arguments in reversed(self._levels):
             weights[members] = gradient[self.variable_count + members] * outer[members]
             gradient += arguments.gradient(point, weights[members])

@@ -1,49 +1,68 @@
-"""The user's model in numbers: what every engine starts from and every answer is checked on."""
+"""The lifted model: the user's problem in numbers, immutable, and without its bounds."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-from sgpsolve.algebra.arrays import Floats, Mask
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask
+from sgpsolve.core.operators import Operator
 from sgpsolve.core.terms import TermMatrix
 
 ObjectiveFunction = Callable[[Floats], tuple[float, Floats]]
 """Maps the variables, in declared order, to a value and its gradient."""
 
-Operation = Literal["sum", "exp", "log"]
-
 
 @dataclass(frozen=True, eq=False)
 class Intermediates:
-    """The parts of a model that are not signomials (section 4.7).
+    """The definitions u = op(s), for the parts of a model that are not signomials (section 4.7).
 
-    Intermediate k is a further column, number n + k, of the model's term matrices. Its value is
-    s, exp(s) or ln(s), where s is row k of `arguments`, a signomial in the n variables and in
-    earlier intermediates. So sqrt(a + b)/(c - d) is u0^0.5 * u1^-1 with two "sum" intermediates.
+    Intermediate k is a further column, number n + k, of the model's term matrices. Its s is row k
+    of `arguments`, a signomial in the n variables and in earlier intermediates. So
+    sqrt(a + b)/(c - d) is u0^0.5 * u1^-1, where the operator of both is the identity.
     """
 
     arguments: TermMatrix
-    operations: list[Operation]
-    texts: list[str]
-    """Each argument as the user would recognise it, for messages about domains."""
+    operators: tuple[Operator, ...]
+    """The distinct operators in use."""
+    kinds: Indices
+    """For each intermediate, the place of its operator in `operators`."""
+    texts: Sequence[str]
+    """Each argument as the user would recognise it, for messages."""
+
+    @classmethod
+    def of(
+        cls, arguments: TermMatrix, operators: Sequence[Operator], texts: Sequence[str]
+    ) -> Intermediates:
+        """From one operator for each intermediate."""
+        places = {row: place for place, row in enumerate(dict.fromkeys(operators))}
+        kinds = np.array([places[row] for row in operators], np.intp)
+        return cls(arguments, tuple(places), kinds, texts)
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def operator(self, k: int) -> Operator:
+        return self.operators[int(self.kinds[k])]
+
+    def where(self, holds: Callable[[Operator], bool]) -> Mask:
+        """The intermediates whose operator has this property."""
+        return np.array([holds(row) for row in self.operators], bool)[self.kinds]
+
+    def using(self, operator: Operator) -> Mask:
+        return self.where(lambda row: row is operator)
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     """Row 0 of `rows` is the objective in the file's sense; row 1 + i is constraint i as
-    left - right, with like terms merged.
+    left - right, with like terms merged. Differences and quotients stay whole, as intermediates,
+    so that (x - y)^2 is still convex and is evaluated without cancellation.
     """
 
     variable_names: list[str]
-    lower: Floats
-    """0 for a variable declared without a lower bound."""
-    upper: Floats
-    start: Floats
-    """Within the bounds, or NaN where none was given."""
-    positive: Mask
-    """True where zero is excluded: no lower bound was declared, or one above 0."""
     sense: float
     """+1 minimises, -1 maximises."""
     rows: TermMatrix
@@ -55,9 +74,18 @@ class Model:
     intermediates: Intermediates | None = None
     objective_function: ObjectiveFunction | None = None
     """The user's own objective, in the file's sense. Row 0 is then empty."""
-    factored: Model | None = None
-    """The same model with intermediates for the differences that this one multiplies out."""
+    expanded: Model | None = None
+    """The same variables and rows with the differences multiplied out, if that changes any."""
+
+    @property
+    def variable_count(self) -> int:
+        return len(self.variable_names)
 
     @property
     def is_signomial(self) -> bool:
         return self.intermediates is None and self.objective_function is None
+
+    @property
+    def row_signs(self) -> Floats:
+        """What each row is multiplied by to read "minimise", "<= 0" or "== 0"."""
+        return np.concatenate(([self.sense], self.directions + (self.directions == 0)))

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from sgpsolve.core.tolerances import DEFAULT_TOLERANCE
+
 ENGINES = ("auto", "crgcp", "ggp", "barrier")
 SCHEMES = ("I", "II", "III", "IV")
 PRESETS = ("thesis",)
 
-DEFAULT_TOLERANCE = 1e-6
 THESIS_TOLERANCE = 1e-4  # ε_EQ of section 5.4
 DEFAULT_DUAL_ITERATIONS = 200
 THESIS_DUAL_ITERATIONS = 20
@@ -30,6 +31,11 @@ class Options:
     time_limit: float | None = None
     shortcuts: bool = True
     """False leaves all the work to the scheme: no presolve, retry or finishing step."""
+    global_: bool = False
+    gap: float | None = None
+    """The relative gap that `global` stands for. None: the default."""
+    relax: bool = False
+    """Treat discrete variables as continuous."""
 
     def __post_init__(self) -> None:
         _choose("engine", self.engine, ENGINES)
@@ -42,6 +48,7 @@ class Options:
         _require("phi", self.phi, 1 <= self.phi < math.inf, "at least 1")
         _require("theta", self.theta, self.theta is None or 0 < self.theta <= 1, "in (0, 1]")
         _require("tolerance", self.tolerance, 0 < self.check_tolerance < 1, "between 0 and 1")
+        _require("gap", self.gap, self.gap is None or 0 < self.gap < 1, "between 0 and 1")
         _require("max_iterations", self.max_iterations, self.dual_limit >= 1, "at least 1")
         _require(
             "time_limit", self.time_limit, self.time_limit is None or self.time_limit > 0, "above 0"

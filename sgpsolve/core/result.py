@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 Status = Literal[
-    "optimal", "infeasible", "locally_infeasible", "unbounded", "limit", "failed", "invalid"
+    "optimal",
+    "feasible",
+    "infeasible",
+    "locally_infeasible",
+    "unbounded",
+    "limit",
+    "failed",
+    "invalid",
 ]
 
 
@@ -99,3 +106,9 @@ class Result:
     optima: list[Optimum] = field(default_factory=list)
     fingerprint: str | None = None
     """A digest of the file's content and the options, by which `--resume` knows the run."""
+    gap: float | None = None
+    """After a global search: how far the objective is from `bound`, relative to the objective."""
+    nodes: int | None = None
+    choices: dict[str, str] = field(default_factory=dict)
+    """For each `choose` variable, the name of the row that it took."""
+    units: dict[str, str] = field(default_factory=dict)

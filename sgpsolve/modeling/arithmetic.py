@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Mapping, Sequence
 
+from sgpsolve.core.operators import call
+from sgpsolve.core.tolerances import CANCELLATION
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.expression import (
     Call,
     Constant,
     Expression,
-    Function,
     Number,
     Power,
     Product,
@@ -19,9 +19,6 @@ from sgpsolve.modeling.expression import (
     Variable,
     bottom_up,
 )
-
-ROUNDING = 4 * sys.float_info.epsilon
-"""A sum this small beside its largest part is taken to be zero."""
 
 
 def out_of_range() -> Fault:
@@ -41,7 +38,7 @@ def total(values: Sequence[float]) -> float:
         result = math.fsum(values)
     except (OverflowError, ValueError):
         raise out_of_range() from None
-    noise = ROUNDING * max(map(abs, values), default=0.0)
+    noise = CANCELLATION * max(map(abs, values), default=0.0)
     return 0.0 if abs(result) < noise else result
 
 
@@ -57,13 +54,15 @@ def power(base: float, exponent: float) -> float:
         raise Fault(cause, "Check its sign, or move the minus outside the power") from None
 
 
-def apply(function: Function, argument: float) -> float:
-    try:
-        return math.exp(argument) if function == "exp" else math.log(argument)
-    except OverflowError:
-        raise out_of_range() from None
-    except ValueError:
-        raise Fault(f"log({argument:g}) is undefined", "Make its argument positive") from None
+def apply(function: str, arguments: Sequence[float]) -> float:
+    result = call(function, arguments)
+    if math.isnan(result):
+        shown = ", ".join(f"{argument:g}" for argument in arguments)
+        remedy = "Make its argument positive" if len(arguments) == 1 else "Give positive arguments"
+        raise Fault(f"{function}({shown}) is undefined", remedy)
+    if math.isinf(result) and all(map(math.isfinite, arguments)):
+        raise out_of_range()
+    return result
 
 
 def value_of(root: Expression) -> float:
@@ -90,7 +89,7 @@ def _evaluate(node: Expression, values: Mapping[Expression, float]) -> float:
     if isinstance(node, Power):
         return power(values[node.base], values[node.exponent])
     if isinstance(node, Call):
-        return apply(node.function, values[node.argument])
+        return apply(node.function, [values[argument] for argument in node.arguments])
     assert isinstance(node, Variable)
     raise Fault(
         f"the variable {node.name} stands where a fixed number is needed",

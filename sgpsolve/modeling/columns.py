@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sgpsolve.core.model import Intermediates, Operation
+from sgpsolve.core.model import Intermediates
+from sgpsolve.core.operators import Operator
 from sgpsolve.core.terms import Powers, TermMatrix
 from sgpsolve.modeling.signomial import Signomial
 
@@ -15,17 +16,17 @@ class Columns:
     def __init__(self, signed: list[bool]) -> None:
         self.variable_count = len(signed)
         self.signed = signed
-        self._entries: list[tuple[Operation, Signomial, str]] = []
-        self._known: dict[tuple[Operation, frozenset[tuple[Powers, float]]], int] = {}
+        self._entries: list[tuple[Operator, Signomial, str]] = []
+        self._known: dict[tuple[Operator, frozenset[tuple[Powers, float]]], int] = {}
 
-    def intermediate(
-        self, operation: Operation, argument: Signomial, text: Callable[[], str]
-    ) -> int:
-        key = (operation, frozenset(argument.items()))
+    def intermediate(self, operator: Operator, argument: Signomial, text: Callable[[], str]) -> int:
+        key = (operator, frozenset(argument.items()))
         if key not in self._known:
             self._known[key] = len(self.signed)
-            self._entries.append((operation, argument, text()))
-            never_negative = operation == "exp" or (operation == "sum" and self.sign(argument) > 0)
+            self._entries.append((operator, argument, text()))
+            never_negative = operator.least >= 0 or (
+                operator.keeps_sign and self.sign(argument) > 0
+            )
             self.signed.append(not never_negative)
         return self._known[key]
 
@@ -52,9 +53,9 @@ class Columns:
             rows, arguments = _renumbered(rows, moved), _renumbered(arguments, moved)
         if not kept:
             return rows, n, None
-        intermediates = Intermediates(
+        intermediates = Intermediates.of(
             arguments=TermMatrix.from_rows(arguments, n + len(kept)),
-            operations=[operation for operation, _, _ in kept],
+            operators=[operator for operator, _, _ in kept],
             texts=[text for _, _, text in kept],
         )
         return rows, n + len(kept), intermediates

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model, ObjectiveFunction
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.modeling import signomial
@@ -50,15 +52,16 @@ def compile_model(
     constraints: Sequence[Constraint],
     definitions: Mapping[str, Expression],
     origin: Origin,
-) -> Model:
-    """The Model, or a ProblemError with every fault in `origin.log` and every one found here."""
+) -> tuple[Model, Box, Floats]:
+    """The Model, its box and its start (NaN where none was given), or
+    a ProblemError with every fault in `origin.log` and every one found here."""
     bounds = [bounds_of(variable, origin.log) for variable in variables]
     lower, upper, start, positive = np.array(bounds, float).reshape(-1, 4).T.copy()
     names = {node: name for name, node in definitions.items() if children(node)}
     known = origin.definition_lines
     lines = {node: known[name] for node, name in names.items() if name in known}
 
-    def expanded(keeps_differences: bool) -> Model:
+    def lifted(keeps_differences: bool) -> Model:
         columns = Columns((lower < 0).tolist())
         expander = Expander(variables, columns, names, lines, keeps_differences)
         objective_row = _objective_row(objective, expander, origin)
@@ -69,10 +72,6 @@ def compile_model(
         rows, column_count, intermediates = columns.finish(rows)
         return Model(
             variable_names=[variable.name for variable in variables],
-            lower=lower,
-            upper=upper,
-            start=start,
-            positive=positive.astype(bool),
             sense=sense,
             rows=TermMatrix.from_rows(rows[: 1 + len(constraints)], column_count),
             right_sides=TermMatrix.from_rows(rows[1 + len(constraints) :], column_count),
@@ -80,10 +79,10 @@ def compile_model(
             directions=np.array([_DIRECTIONS[constraint.relation] for constraint in constraints]),
             intermediates=intermediates,
             objective_function=None if isinstance(objective, Expression) else objective,
-            factored=expanded(True) if expander.may_cancel and not keeps_differences else None,
+            expanded=lifted(False) if expander.may_cancel and keeps_differences else None,
         )
 
-    return expanded(False)
+    return lifted(True), Box(lower, upper, positive.astype(bool)), start
 
 
 def _objective_row(

@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from operator import mul
 
+from sgpsolve.core.operators import call, partials
 from sgpsolve.modeling.expression import (
     Call,
     Constant,
@@ -43,7 +44,7 @@ def evaluate(roots: Iterable[Expression], point: Mapping[Expression, float]) -> 
         elif type(node) is Number or type(node) is Constant:
             values[node] = node.value
         elif type(node) is Call:
-            values[node] = (_exp if node.function == "exp" else _log)(values[node.argument])
+            values[node] = call(node.function, [*map(value_of, node.arguments)])
         else:
             values[node] = point[node]
     return values
@@ -127,7 +128,7 @@ def _partials(node: Expression, values: Values) -> Sequence[float]:
         by_exponent = 0.0 if base == 0 and exponent > 0 else values[node] * _log(base)
         return by_base, by_exponent
     if isinstance(node, Call):
-        return (values[node] if node.function == "exp" else _divide(1.0, values[node.argument]),)
+        return partials(node.function, [values[argument] for argument in node.arguments])
     return (1.0,)  # a constant and its formula
 
 
@@ -135,15 +136,15 @@ def _product_partials(node: Product, values: Values) -> list[float]:
     value = values[node]
     factors = [values[factor] for factor in node.factors]
     if 0 in factors:
-        partials = [0.0] * len(factors)
+        slopes = [0.0] * len(factors)
         first = factors.index(0)
         others = math.prod(factors[:first]) * math.prod(factors[first + 1 :])
-        partials[first] = _divide(others, _denominator(node, values))
+        slopes[first] = _divide(others, _denominator(node, values))
     else:
-        partials = [value / factor for factor in factors]
+        slopes = [value / factor for factor in factors]
     if node.divisors:
-        partials += [_divide(-value, values[divisor]) for divisor in node.divisors]
-    return partials
+        slopes += [_divide(-value, values[divisor]) for divisor in node.divisors]
+    return slopes
 
 
 def _denominator(node: Product, values: Values) -> float:
@@ -159,13 +160,6 @@ def _power(base: float, exponent: float) -> float:
         return math.pow(base, exponent)
     except (ValueError, OverflowError):
         return math.nan
-
-
-def _exp(argument: float) -> float:
-    try:
-        return math.exp(argument)
-    except OverflowError:
-        return math.inf
 
 
 def _log(argument: float) -> float:

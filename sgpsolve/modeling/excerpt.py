@@ -70,5 +70,7 @@ def _operands(node: Expression) -> list[tuple[str, Expression | None, int]]:
     if isinstance(node, Power):
         return [("", node.base, _ATOM), ("^", node.exponent, _ATOM)]
     if isinstance(node, Call):
-        return [(f"{node.function}(", node.argument, _SUM), (")", None, _SUM)]
+        openings = [f"{node.function}(", *[", "] * LONGEST]
+        pairs = zip(openings, node.arguments, strict=False)
+        return [*((text, argument, _SUM) for text, argument in pairs), (")", None, _SUM)]
     return [(f"{node.value:.12g}" if isinstance(node, Number) else "0", None, _SUM)]

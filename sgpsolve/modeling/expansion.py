@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from sgpsolve.core.model import Operation
+from sgpsolve.core.operators import EXP, FUNCTIONS, IDENTITY, LOG, LOOKUP, Form, Operator, lookup
 from sgpsolve.modeling import arithmetic, limits, signomial
 from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import Fault
@@ -17,7 +17,6 @@ from sgpsolve.modeling.expression import (
     Call,
     Constant,
     Expression,
-    Function,
     Number,
     Power,
     Product,
@@ -53,6 +52,7 @@ class Expander:
         self._variables, self._columns, self._names, self._lines = variables, columns, names, lines
         self._column_of: dict[Expression, int] = {v: j for j, v in enumerate(variables)}
         self._expanded: dict[Expression, Signomial] = {}
+        self._tables: dict[tuple[float, ...], Operator] = {}
         self._inlined: set[Expression] = set()
         self._depth = 0
         self.budget = limits.Budget(
@@ -97,7 +97,7 @@ class Expander:
         if isinstance(node, Power):
             return self._power(node, 1.0)
         if isinstance(node, Call):
-            return self._call(node.function, self.expand(node.argument), node.argument)
+            return self._call(node)
         raise Fault(f"the variable {node!r} is not among the variables", "Add it to them")
 
     def _sum(self, node: Sum) -> Signomial:
@@ -128,7 +128,7 @@ class Expander:
         too_long = several and signomial.too_long_to_multiply([factor for factor, _ in sums])
         for factor, written in sums:
             if too_long or (several and self._stays_whole(factor)):
-                powers.append((self._intermediate("sum", factor, written), 1.0))
+                powers.append((self._intermediate(IDENTITY, factor, written), 1.0))
             else:
                 opened.append(factor)
         result = signomial.monomial(coefficient, signomial.merge_powers(powers))
@@ -183,7 +183,7 @@ class Expander:
             return 1 / scale, powers
         divisor = self._nonzero(self.expand(node))
         if len(divisor) > 1:
-            return 1.0, [(self._intermediate("sum", divisor, node), -1.0)]
+            return 1.0, [(self._intermediate(IDENTITY, divisor, node), -1.0)]
         [(powers, scale)] = divisor.items()
         return scale, [(column, -exponent) for column, exponent in powers]
 
@@ -199,10 +199,10 @@ class Expander:
         if value is None:
             self._require_unsigned(base, "a variable power")
             self._require_domain(base, node.base, "a variable power of it")
-            logarithm = self._call("log", base, node.base)
+            logarithm = self._unary(LOG, base, node.base)
             argument = signomial.multiply(exponent, logarithm, self.budget)
             written = Product([node.exponent, Call("log", node.base)])
-            return self._raised(self._call("exp", argument, written), sign, node)
+            return self._raised(self._unary(EXP, argument, written), sign, node)
         if sign < 0 and value < 0:
             return self._raised(self._raised(base, value, node.base), sign, node)
         return self._raised(base, sign * value, node.base)
@@ -226,7 +226,7 @@ class Expander:
         if not whole:
             self._require_unsigned(base, f"the fractional power {exponent:g}")
             self._require_domain(base, written, f"its power {exponent:g}")
-        return {((self._intermediate("sum", base, written), exponent),): 1.0}
+        return {((self._intermediate(IDENTITY, base, written), exponent),): 1.0}
 
     def _distributes(
         self, coefficient: float, powers: Sequence[tuple[int, float]], exponent: float
@@ -244,13 +244,52 @@ class Expander:
                     return False
         return whole or coefficient > 0
 
-    def _call(self, function: Function, argument: Signomial, written: Expression) -> Signomial:
+    def _call(self, node: Call) -> Signomial:
+        operands = [self.expand(argument) for argument in node.arguments]
+        numbers = [n for n in map(signomial.constant_value, operands) if n is not None]
+        if len(numbers) == len(operands):
+            return signomial.constant(arithmetic.apply(node.function, numbers))
+        if node.function == LOOKUP:
+            table = tuple(numbers)
+            if table not in self._tables:
+                self._tables[table] = lookup(table)
+            return self._unary(self._tables[table], operands[0], node.arguments[0])
+        operator = FUNCTIONS[node.function]
+        if operator.form is Form.UNARY:
+            return self._unary(operator, operands[0], node.arguments[0])
+        if operator.form is Form.PERSPECTIVE:
+            ratio = Product(node.arguments[:1], node.arguments[1:])
+            factor = self._unary(operator, self.expand(ratio), ratio)
+            return signomial.multiply(
+                self._one_term(operands[1], node.arguments[1]), factor, self.budget
+            )
+        return self._extremum(operator, operands, node)
+
+    def _unary(self, operator: Operator, argument: Signomial, written: Expression) -> Signomial:
         number = signomial.constant_value(argument)
         if number is not None:
-            return signomial.constant(arithmetic.apply(function, number))
-        if function == "log":
+            arguments = [number, 1.0] if operator.form is Form.PERSPECTIVE else [number]
+            return signomial.constant(arithmetic.apply(operator.name, arguments))
+        if operator.needs_positive:
             self._require_domain(argument, written, "its logarithm")
-        return {((self._intermediate(function, argument, written), 1.0),): 1.0}
+        return {((self._intermediate(operator, argument, written), 1.0),): 1.0}
+
+    def _extremum(self, operator: Operator, operands: list[Signomial], node: Call) -> Signomial:
+        """Each operand becomes one term. Two like terms would merge, so the second is lifted."""
+        if len(operands) == 1:
+            return operands[0]
+        terms: Signomial = {}
+        for operand, written in zip(operands, node.arguments, strict=True):
+            term = self._one_term(operand, written)
+            if not terms.keys().isdisjoint(term):
+                term = {((self._intermediate(IDENTITY, operand, written), 1.0),): 1.0}
+            terms |= term
+        return {((self._intermediate(operator, terms, node), 1.0),): 1.0}
+
+    def _one_term(self, operand: Signomial, written: Expression) -> Signomial:
+        if len(operand) == 1:
+            return operand
+        return {((self._intermediate(IDENTITY, operand, written), 1.0),): 1.0}
 
     def _require_unsigned(self, base: Signomial, power: str) -> None:
         """Refuse a real power of a bare variable that may be negative."""
@@ -271,11 +310,9 @@ class Expander:
             cause = f"{excerpt(written, self._names)} is never positive, so {what} is undefined"
             raise Fault(cause, "Check its sign, and the bounds of any variable in it")
 
-    def _intermediate(self, operation: Operation, argument: Signomial, written: Expression) -> int:
+    def _intermediate(self, operator: Operator, argument: Signomial, written: Expression) -> int:
         self.budget.spend(signomial.size(argument))
-        return self._columns.intermediate(
-            operation, argument, lambda: excerpt(written, self._names)
-        )
+        return self._columns.intermediate(operator, argument, lambda: excerpt(written, self._names))
 
 
 def _signed_parts(node: Sum) -> Iterator[tuple[Expression, int]]:

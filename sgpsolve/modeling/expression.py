@@ -11,7 +11,6 @@ from numbers import Real
 from typing import Any, Literal, NoReturn
 
 Relation = Literal["<=", ">=", "=="]
-Function = Literal["exp", "log"]
 
 
 class Expression:
@@ -96,17 +95,42 @@ class Constant(Expression):
     `is_index` is set once it has decided an index or a range: it then has no derivative.
     """
 
-    __slots__ = ("formula", "is_index", "name", "value")
+    __slots__ = ("description", "formula", "is_index", "name", "units", "value")
 
-    def __init__(self, name: str, value: float, formula: Expression | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        value: float,
+        formula: Expression | None = None,
+        *,
+        units: str | None = None,
+        description: str | None = None,
+    ) -> None:
+        self.units, self.description = units, description
         self.name, self.value, self.formula = name, float(value), formula
         self.is_index = False
 
 
 class Variable(Expression):
-    """An unknown, strictly positive unless `lower` says otherwise. Bounds may use constants."""
+    """An unknown, strictly positive unless `lower` says otherwise. Bounds may use constants.
 
-    __slots__ = ("line", "lower", "name", "start", "upper")
+    `choices` names the rows that a `choose` variable picks from; its value counts them from 1.
+    """
+
+    __slots__ = (
+        "binary",
+        "choices",
+        "description",
+        "integer",
+        "line",
+        "lower",
+        "name",
+        "start",
+        "step",
+        "units",
+        "upper",
+        "values",
+    )
 
     def __init__(
         self,
@@ -114,7 +138,17 @@ class Variable(Expression):
         lower: Expression | float | None = None,
         upper: Expression | float | None = None,
         start: Expression | float | None = None,
+        *,
+        integer: bool = False,
+        binary: bool = False,
+        step: Expression | float | None = None,
+        values: Sequence[Expression | float] | None = None,
+        units: str | None = None,
+        description: str | None = None,
     ) -> None:
+        self.integer, self.binary, self.step, self.values = integer, binary, step, values
+        self.units, self.description = units, description
+        self.choices: Sequence[str] | None = None
         self.name, self.lower, self.upper, self.start = name, lower, upper, start
         self.line: int | None = None
 
@@ -168,10 +202,12 @@ class Power(Expression):
 
 
 class Call(Expression):
-    __slots__ = ("argument", "function")
+    """A function of the operator table, by name."""
 
-    def __init__(self, function: Function, argument: Expression) -> None:
-        self.function, self.argument = function, argument
+    __slots__ = ("arguments", "function")
+
+    def __init__(self, function: str, *arguments: Expression) -> None:
+        self.function, self.arguments = function, arguments
 
 
 class Constraint:
@@ -226,7 +262,7 @@ def children(node: Expression) -> Sequence[Expression]:
         return node.parts
     if type(node) is Power:
         return node.base, node.exponent
-    return (node.argument,) if type(node) is Call else ()
+    return node.arguments if type(node) is Call else ()
 
 
 def bottom_up(

@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from sgpsolve.core.model import Model, ObjectiveFunction
+from sgpsolve.core.box import Domains
+from sgpsolve.core.model import ObjectiveFunction
 from sgpsolve.modeling.compilation import Origin, collection_paused, compile_model
 from sgpsolve.modeling.errors import Fault, FaultLog, quoted
 from sgpsolve.modeling.expression import (
@@ -64,9 +65,10 @@ class Problem:
             self.constants = {constant.name: constant for constant in listed}
             self._check_names(listed, origin.log)
             sense = 1.0 if self.sense == "minimize" else -1.0
-            self.model: Model = compile_model(
+            self.model, self.box, self.start = compile_model(
                 self.variables, self.objective, sense, self.constraints, self.definitions, origin
             )
+        self.domains: Domains | None = None
         self.warnings = origin.log.warnings
 
     @classmethod

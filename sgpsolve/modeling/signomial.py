@@ -10,8 +10,9 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from sgpsolve.core.terms import Powers
+from sgpsolve.core.tolerances import CANCELLATION
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.arithmetic import ROUNDING, out_of_range, total
+from sgpsolve.modeling.arithmetic import out_of_range, total
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.limits import Budget
 
@@ -88,7 +89,7 @@ def _snapped(exponent: float, scale: float) -> float:
     if math.isinf(exponent):
         raise out_of_range()
     whole = float(round(exponent))
-    return whole if abs(exponent - whole) <= ROUNDING * scale else exponent
+    return whole if abs(exponent - whole) <= CANCELLATION * scale else exponent
 
 
 def multiply(left: Signomial, right: Signomial, budget: Budget) -> Signomial:

@@ -21,7 +21,7 @@ from sgpsolve.local.thesis.crgcp import CrgcpEngine
 from sgpsolve.presolve.bounds import rows_to_bounds
 from sgpsolve.presolve.reduce import Presolved
 from sgpsolve.presolve.scaling import bounded_sizes
-from sgpsolve.presolve.standard_form import row_signs, standard_form
+from sgpsolve.presolve.standard_form import standard_form
 from sgpsolve.presolve.start import balanced_through_functions, good_start, plain_start
 
 
@@ -32,6 +32,8 @@ class Start(NamedTuple):
     stay_near: bool = False
     floors: Floats | None = None
     """Further lower bounds for the engine alone, to keep variables from collapsing again."""
+    cold: Floats | None = None
+    """The problem's own start, where `x` comes from an earlier result."""
 
 
 class Strategy(NamedTuple):
@@ -102,10 +104,12 @@ class Attempter:
             sizes = bounded_sizes(model.lower, model.upper, model.positive)
         if model.intermediates is not None:
             x = self._start_for_lifting(x, sizes)
-        program = standard_form(model, x, strategy.engine == "crgcp", strategy.other_signs)
+        program = standard_form(
+            model, model.box, x, strategy.engine == "crgcp", strategy.other_signs
+        )
         auxiliaries = program.variable_count - len(x)
         if multipliers is not None:
-            multipliers = None if auxiliaries else multipliers * row_signs(model)[1:]
+            multipliers = None if auxiliaries else multipliers * model.row_signs[1:]
         sizes = np.concatenate((sizes, np.ones(auxiliaries)))
         return replace(
             program, multipliers=multipliers, natural_sizes=sizes, stay_near=start.stay_near
@@ -115,12 +119,16 @@ class Attempter:
         """It decides the signs of divisors, so it respects bounds that are written as rows."""
         model, count = self.check.model, len(given)
         x = plain_start(model.lower, model.upper, model.positive, given, sizes)
-        bounded = rows_to_bounds(standard_form(model, x)) if self.options.takes_shortcuts else None
+        bounded = (
+            rows_to_bounds(standard_form(model, model.box, x))
+            if self.options.takes_shortcuts
+            else None
+        )
         if bounded is not None:
             lower, upper = bounded.program.lower[:count], bounded.program.upper[:count]
             model = replace(model, lower=lower, upper=upper)
             x = plain_start(lower, upper, model.positive, given, sizes)
-        return x if self.options.thesis else balanced_through_functions(model, given, x)
+        return x if self.options.thesis else balanced_through_functions(model, model.box, given, x)
 
     def _start(self, program: Program) -> Floats:
         if self.options.thesis:
@@ -141,7 +149,7 @@ class Attempter:
         check, model = self.check, self.check.model
         x, multipliers = presolved.restore(x, multipliers)
         x = x[: len(model.lower)]
-        multipliers = multipliers[: len(model.directions)] * row_signs(model)[1:]
+        multipliers = multipliers[: len(model.directions)] * model.row_signs[1:]
         margin = 10 * self.options.engine_tolerance * np.maximum(np.abs(x), check.least_reach)
         if self.options.thesis:
             margin /= 1e4

@@ -8,9 +8,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.factored import FactoredCheck
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.model import Model
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline.attempt import Attempt, Start
 from sgpsolve.pipeline.search import Search

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, marked
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.conflict import Conflict, ConflictFinder, Feasibility
 from sgpsolve.certify.elastic import with_domains
 from sgpsolve.certify.influence import influence
@@ -15,8 +16,8 @@ from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.probes import approach_pole, between, push_outward
 from sgpsolve.certify.runaway import Runaway, boxed, endless, unattained
 from sgpsolve.certify.valleys import runaway_in_valley
-from sgpsolve.core.model import Model
-from sgpsolve.core.options import DEFAULT_TOLERANCE, Options
+from sgpsolve.core.options import Options
+from sgpsolve.core.tolerances import DEFAULT_TOLERANCE
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start

@@ -64,7 +64,7 @@ class Search:
         if origin is Origin.COLD:
             return Start(self.model.start) if self.start.multipliers is not None else None
         if origin is Origin.ZERO:
-            point = near_zero(self.model, self.start.x, self.check.sizes)
+            point = near_zero(self.model.box, self.start.x, self.check.sizes)
             return None if point is None else Start(point)
         if origin is Origin.FEASIBLE:
             point = self.diagnosis.feasibility.point
@@ -112,7 +112,7 @@ class Search:
 
     def _settle(self, attempt: Attempt, at: Assessment) -> Verdict:
         """The first-order check has passed. Leave any false rest, then rule out a runaway."""
-        model, is_global = self.model, is_geometric(self.model)
+        model, is_global = self.model, is_geometric(self.model, self.model.box)
         terms = influence(model, at)
         for _ in range(0 if is_global else MOST_ESCAPES):
             better = self._escape(attempt, at, terms)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from enum import Enum, auto
 
-from sgpsolve.core.model import Model
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.core.options import Options
 from sgpsolve.local.barrier import Variant
 from sgpsolve.pipeline.attempt import Strategy

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from sgpsolve.certify.cautions import domain_violation, listed
+from sgpsolve.certify.boxed import BoxedModel as Model
+from sgpsolve.certify.cautions import domain_violation
 from sgpsolve.certify.conflict import Conflict
 from sgpsolve.certify.optimality import Assessment
 from sgpsolve.certify.runaway import Runaway
-from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
+from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import Status
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline.attempt import Attempt

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
-from sgpsolve.certify.cautions import listed
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.conflict import Conflict
 from sgpsolve.certify.runaway import Runaway
 from sgpsolve.core.exact import ExactFunctions, exact_terms
-from sgpsolve.core.model import Model
+from sgpsolve.core.phrases import listed
 from sgpsolve.modeling.evaluation import Values, evaluate
 from sgpsolve.modeling.expression import Constraint, Expression, Variable, bottom_up
 from sgpsolve.modeling.problem import Problem
@@ -27,7 +27,9 @@ def with_advice(problem: Problem, verdict: Verdict) -> Verdict:
     if verdict.at is not None and verdict.conflict is not None:
         advice = _loosening(problem, verdict.conflict, verdict.at.x)
     elif verdict.at is not None and verdict.runaway is not None:
-        advice = _allowing_zero(problem.model, verdict.runaway, verdict.at.x)
+        advice = _allowing_zero(
+            Model.of(problem.model, problem.box, problem.start), verdict.runaway, verdict.at.x
+        )
     return verdict if advice is None else replace(verdict, message=f"{verdict.message} {advice}")
 
 

@@ -8,16 +8,19 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask
 from sgpsolve.certify.activity import binding
-from sgpsolve.certify.cautions import listed, unused_variables
+from sgpsolve.certify.boxed import BoxedModel as Model
+from sgpsolve.certify.cautions import unused_variables
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
+from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import BoundResult, ConstraintResult, Iterations, Result
 from sgpsolve.core.terms import STEEPEST
 from sgpsolve.modeling.evaluation import evaluate
 from sgpsolve.modeling.expression import Expression
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.pipeline.confirmation import Outcome
+from sgpsolve.postsolve.advice import with_advice
+from sgpsolve.postsolve.declared import in_declared_terms
 from sgpsolve.postsolve.degeneracy import dependent_constraints, priced_by_equalities
 from sgpsolve.postsolve.duality import geometric_dual
 from sgpsolve.postsolve.sensitivity import constant_sensitivities, definition_values
@@ -27,13 +30,14 @@ CANCELLED = 1e-6
 
 def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result:
     verdict, model, attempts = outcome
+    verdict = with_advice(problem, verdict)
     result = Result(
         verdict.status,
         verdict.message,
         name=problem.name,
         global_=verdict.is_global,
         sense=problem.sense,
-        warnings=[*problem.warnings, *unused_variables(problem.model), *verdict.warnings],
+        warnings=[*problem.warnings, *unused_variables(model), *verdict.warnings],
         tolerance=options.check_tolerance,
         engine=verdict.engine,
         scheme=options.scheme,
@@ -47,6 +51,7 @@ def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result
         result.runaway = list(verdict.runaway.limits)
     if verdict.at is not None:
         _describe_point(result, problem, model, verdict.at, options.check_tolerance)
+    in_declared_terms(problem, result)
     return result
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, distinct, marked, sum_by
 from sgpsolve.algebra.rank import dependent_rows
-from sgpsolve.certify.cautions import listed
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.model import Model
+from sgpsolve.core.phrases import listed
 
 FLAT = 1e-9
 """A derivative below this, relative to its row and its variable, counts as zero."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Mask, marked
+from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.model import Model
 
 UNBOUNDED_DISTANCE = np.log(1e20)
 """A variable with no bound is taken to stay within this factor of the point."""

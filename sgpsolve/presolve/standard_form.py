@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
+from sgpsolve.core.box import Box
 from sgpsolve.core.exact import ExactFunctions, exact_terms
 from sgpsolve.core.model import Model, ObjectiveFunction
 from sgpsolve.core.program import Program
@@ -14,25 +15,20 @@ from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.lifting import lift
 
 
-def row_signs(model: Model) -> Floats:
-    """What each of the model's rows is multiplied by in the standard form."""
-    return np.concatenate(([model.sense], model.directions + (model.directions == 0)))
-
-
 def standard_form(
-    model: Model, start: Floats, keep_objective: bool = False, other_signs: bool = False
+    model: Model, box: Box, start: Floats, keep_objective: bool = False, other_signs: bool = False
 ) -> Program:
     """`keep_objective` leaves an algebraic objective whole, as a function (section 4.7).
 
     A model with intermediates needs a finite `start`; see `lift`.
     """
-    signs = row_signs(model)[model.rows.term_row]
+    signs = model.row_signs[model.rows.term_row]
     program = Program(
         terms=replace(model.rows, coefficients=model.rows.coefficients * signs),
         is_equality=model.directions == 0,
-        lower=model.lower,
-        upper=model.upper,
-        positive=model.positive,
+        lower=box.lower,
+        upper=box.upper,
+        positive=box.positive,
         start=start,
         objective_function=_to_minimise(model),
     )

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
+from sgpsolve.core.box import Box
 from sgpsolve.core.model import Intermediates, Model
+from sgpsolve.core.operators import IDENTITY
 from sgpsolve.core.program import Program
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.balance import balanced_logs
@@ -49,18 +51,18 @@ def good_start(program: Program) -> Floats:
     return np.where(missing, np.clip(np.exp(np.clip(logs, -300, 300)), lower, upper), x)
 
 
-def near_zero(model: Model, given: Floats, sizes: Floats) -> Floats | None:
+def near_zero(box: Box, given: Floats, sizes: Floats) -> Floats | None:
     """The missing values set just off 0, where a polynomial model is nearly linear.
 
     None if no variable without a value may be there.
     """
-    movable = np.isnan(given) & ~model.positive & (model.lower <= 0) & (model.upper > 0)
+    movable = np.isnan(given) & ~box.positive & (box.lower <= 0) & (box.upper > 0)
     if not movable.any():
         return None
     return np.where(movable, NEAR_ZERO * sizes * (1 + OFF_CENTRE * _scatter(len(given))), given)
 
 
-def balanced_through_functions(model: Model, given: Floats, plain: Floats) -> Floats:
+def balanced_through_functions(model: Model, box: Box, given: Floats, plain: Floats) -> Floats:
     """Missing values that balance the terms inside functions too, with each exp's argument near 1.
 
     Without that, exp(-8000/T) starts at T = 1, where it is flat.
@@ -68,21 +70,21 @@ def balanced_through_functions(model: Model, given: Floats, plain: Floats) -> Fl
     parts, count, missing = model.intermediates, len(given), np.isnan(given) & (plain > 0)
     if parts is None or not missing.any():
         return plain
-    spans = np.log(model.upper / np.maximum(model.lower, 0.0))
+    spans = np.log(box.upper / np.maximum(box.lower, 0.0))
     firmness = np.where(missing, LOOSE + 4 / np.maximum(spans, 1e-3) ** 2, FIRM)
-    is_sum = np.array(parts.operations) == "sum"
+    is_sum = parts.using(IDENTITY)
     guess = np.append(np.log(np.maximum(np.abs(plain), 1e-10)), np.zeros(len(is_sum)))
     firmness = np.append(firmness, np.where(is_sum, LOOSE, 1.0))
     logs = balanced_logs(_with_arguments(model.rows, parts), guess, firmness)[:count]
     far = missing & (np.abs(logs - guess[:count]) > np.log(FAR_OFF))
-    return np.where(far, np.clip(np.exp(np.clip(logs, -300, 300)), model.lower, model.upper), plain)
+    return np.where(far, np.clip(np.exp(np.clip(logs, -300, 300)), box.lower, box.upper), plain)
 
 
 def _with_arguments(rows: TermMatrix, parts: Intermediates) -> TermMatrix:
     """The rows, then each argument with one more term: a sum's own column, or 1 for an exp."""
-    arguments, operations = parts.arguments, np.array(parts.operations)
-    compared = np.flatnonzero(operations != "log")
-    sums = np.flatnonzero(operations[compared] == "sum")
+    arguments = parts.arguments
+    compared = np.flatnonzero(parts.where(lambda row: not row.needs_positive))
+    sums = np.flatnonzero(parts.using(IDENTITY)[compared])
     first_column = rows.column_count - arguments.row_count
     term_row = np.append(rows.term_row, rows.row_count + np.append(arguments.term_row, compared))
     coefficients = rows.coefficients, arguments.coefficients, np.ones(len(compared))

@@ -6,18 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from sgpsolve.certify.boxed import BoxedModel
 from sgpsolve.certify.optimality import OptimalityCheck
-from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
+from sgpsolve.modeling.problem import Problem
 from sgpsolve.pipeline.attempt import Attempter, Start, Strategy
 
 
-def bench_engine(model: Model, options: Options) -> str:
+def bench_engine(problem: Problem, options: Options) -> str:
     """The thesis's engine wherever it can run. Its preset has no barrier engine."""
+    model = BoxedModel.of(problem.model, problem.box, problem.start)
     return "barrier" if not options.thesis and _crgcp_refuses(model, options) else "crgcp"
 
 
-def _crgcp_refuses(model: Model, options: Options) -> bool:
+def _crgcp_refuses(model: BoxedModel, options: Options) -> bool:
     """The engine itself is asked, with no time to solve, so that its rules are stated once."""
     options = replace(options, shortcuts=False, max_iterations=1)
     try:

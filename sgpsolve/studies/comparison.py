@@ -98,7 +98,7 @@ def _timed_runs(problem: SolveTask, settings: Sequence[Options], repeat: int) ->
     for setting in settings:
         options = setting
         if setting.engine == "auto":
-            chosen = chosen or bench_engine(problem.problem().model, setting)
+            chosen = chosen or bench_engine(problem.problem(), setting)
             options = replace(setting, engine=chosen)
         yield TimedRun(setting, replace(problem, options=options), repeat)
 

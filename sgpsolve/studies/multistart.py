@@ -45,12 +45,12 @@ def search(
 ) -> Result:
     """`first` is the ordinary solve. Its time limit is that of the whole search."""
     try:
-        model = first.problem().model
+        problem = first.problem()
     except ProblemError as error:
         return first.abandoned("invalid", str(error))
     load_solver()
-    state = _Search(first, model, starts, on_start)
-    sampler = StartSampler(model, seed)
+    state = _Search(first, problem.model, starts, on_start)
+    sampler = StartSampler(problem, seed)
     try:
         state.run_round([first], executor)
         while count := state.next_round_size():

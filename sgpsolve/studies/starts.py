@@ -8,8 +8,8 @@ from itertools import cycle, repeat
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
-from sgpsolve.core.model import Model
 from sgpsolve.core.result import Result
+from sgpsolve.modeling.problem import Problem
 
 REACH = (0.3, 2.0)
 """Where a bound is missing, a start lies within so many powers of ten of the values seen."""
@@ -27,16 +27,20 @@ class StartSampler:
     far as its rows, the best first, and then the file's own start.
     """
 
-    def __init__(self, model: Model, seed: int) -> None:
-        self._model = model
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self._problem = problem
         self._random = np.random.default_rng(seed)
         self._moves = cycle((self._exchange, self._shake, self._anywhere))
         self._explored = False
 
     def draw(self, count: int, optima: Sequence[Result]) -> list[dict[str, float]]:
         """The starts of one round. The first round only explores."""
-        model, names = self._model, self._model.variable_names
-        given = np.where(np.isnan(model.start), np.clip(1.0, model.lower, model.upper), model.start)
+        box, start, names = (
+            self._problem.box,
+            self._problem.start,
+            self._problem.model.variable_names,
+        )
+        given = np.where(np.isnan(start), np.clip(1.0, box.lower, box.upper), start)
         seen = np.array([*([r.variables[name] for name in names] for r in optima), given])
         moves = self._moves if optima and self._explored else repeat(self._anywhere)
         self._explored = True
@@ -65,21 +69,21 @@ class StartSampler:
 
     def _some(self, share: tuple[float, float]) -> Mask:
         """A random choice of the variables, never empty."""
-        lots = self._random.random(len(self._model.lower))
+        lots = self._random.random(len(self._problem.box))
         chosen: Mask = lots <= max(self._random.uniform(*share), lots.min(initial=1.0))
         return chosen
 
     def _box(self, seen: Floats) -> tuple[Floats, Floats]:
-        model, reach = self._model, 10 ** self._random.uniform(*REACH)
+        box, reach = self._problem.box, 10 ** self._random.uniform(*REACH)
         largest, least = np.abs(seen).max(axis=0), np.abs(seen).min(axis=0)
         # A variable that has only been seen near zero may matter at the size of the others.
         typical = np.median(largest[largest > 1]) if (largest > 1).any() else 1.0
-        size = np.where(model.positive, largest, np.maximum(largest, typical))
-        upper = np.where(model.upper <= REMOTE * size, model.upper, reach * size)
-        lower = np.where(model.lower >= -REMOTE * size, model.lower, -reach * size)
-        return np.where(model.positive & (lower < least / REMOTE), least / reach, lower), upper
+        size = np.where(box.positive, largest, np.maximum(largest, typical))
+        upper = np.where(box.upper <= REMOTE * size, box.upper, reach * size)
+        lower = np.where(box.lower >= -REMOTE * size, box.lower, -reach * size)
+        return np.where(box.positive & (lower < least / REMOTE), least / reach, lower), upper
 
     def _latin_hypercube(self, count: int) -> Floats:
         """Each variable's range is cut into `count` parts, and each part is used once."""
-        shape = (count, len(self._model.lower))
+        shape = (count, len(self._problem.box))
         return (self._random.random(shape).argsort(axis=0) + self._random.random(shape)) / count

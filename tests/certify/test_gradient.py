@@ -7,6 +7,7 @@ import pytest
 
 from sgpsolve import Problem, ProblemError, Variable, solve
 from sgpsolve.certify.gradient import gradient_mismatch
+from tests.reading import boxed
 
 
 def problem(function, **bounds):
@@ -43,7 +44,7 @@ CORRECT = {
 
 @pytest.mark.parametrize("name", CORRECT)
 def test_no_false_alarm(name):
-    model = problem(CORRECT[name]).model
+    model = boxed(problem(CORRECT[name]))
     points = [3, 2.9999, 2.997, 7, *np.random.default_rng(0).uniform(0.01, 7, 200)]
     assert [x for x in points if gradient_mismatch(model, np.array([x], float))] == []
 
@@ -70,7 +71,9 @@ def test_a_correct_gradient_costs_a_call_a_variable_within_the_bounds(x):
         return v @ v + v.sum(), 2 * v + 1
 
     bounds = {"a": (0, 1e-9), "b": (1, 1.0001), "c": (2, 2)}
-    model = Problem(minimize=function, variables=[Variable(n, *b) for n, b in bounds.items()]).model
+    model = boxed(
+        Problem(minimize=function, variables=[Variable(n, *b) for n, b in bounds.items()])
+    )
     assert gradient_mismatch(model, np.array(x, float)) is None
     assert len(calls) == 3
     assert all((model.lower <= v).all() and (v <= model.upper).all() for v in calls)

@@ -5,11 +5,12 @@ import pytest
 
 from sgpsolve.certify.optimality import OptimalityCheck
 from tests.pipeline.small_models import FREE, NONNEGATIVE, between, model
+from tests.reading import boxed
 
 
 def assessed(problem, x, multipliers=()):
     with np.errstate(all="ignore"):
-        check = OptimalityCheck(problem.model)
+        check = OptimalityCheck(boxed(problem))
         return check.assess(np.array(x, float), np.array(multipliers, float))
 
 

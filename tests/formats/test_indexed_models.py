@@ -69,7 +69,7 @@ constraints:
 
 
 def test_bounds_and_constants_may_differ_by_index():
-    model = read("""\
+    problem = read("""\
 constants:
   least[0..2]: [1, 2, 3]
   most[i in 0..2]: 10*least[i]
@@ -79,10 +79,10 @@ variables:
     upper: most[i] + i
     start: [4, null, 6]
 minimize: x[0]
-""").model
-    assert model.lower.tolist() == [1, 2, 3]
-    assert model.upper.tolist() == [10, 21, 32]
-    assert model.start[[0, 2]].tolist() == [4, 6]
+""")
+    assert problem.box.lower.tolist() == [1, 2, 3]
+    assert problem.box.upper.tolist() == [10, 21, 32]
+    assert problem.start[[0, 2]].tolist() == [4, 6]
 
 
 def test_a_definition_may_build_on_its_earlier_elements_to_any_depth():

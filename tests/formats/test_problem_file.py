@@ -35,11 +35,11 @@ def test_every_part_of_a_file_reaches_the_model():
     problem = read(CLEAN)
     model = problem.model
     assert (problem.name, problem.sense, model.sense) == ("tank", "maximize", -1)
-    assert model.lower.tolist() == [1e-6, -math.inf, 0]
-    assert model.upper.tolist() == [20, math.inf, math.inf]
-    assert model.positive.tolist() == [True, False, True]
-    assert model.start[0] == 2
-    assert math.isnan(model.start[1])
+    assert problem.box.lower.tolist() == [1e-6, -math.inf, 0]
+    assert problem.box.upper.tolist() == [20, math.inf, math.inf]
+    assert problem.box.positive.tolist() == [True, False, True]
+    assert problem.start[0] == 2
+    assert math.isnan(problem.start[1])
     assert model.constraint_names == ["constraint_1", "band.1", "band.2", "constraint_3"]
     assert model.directions.tolist() == [1, -1, -1, 0]
     assert rows(problem) == [
@@ -153,7 +153,7 @@ def test_a_guessed_encoding_outside_comments_is_announced():
 )
 def test_a_start_outside_the_bounds_is_moved_inside(bounds, start):
     problem = read(f"variables:\n  x: {{{bounds}}}\nminimize: x")
-    assert problem.model.start.tolist() == [start]
+    assert problem.start.tolist() == [start]
     assert problem.warnings[0].startswith("p.yaml:2: the start")
 
 
@@ -170,7 +170,7 @@ minimize:
 def test_constants_stay_in_the_trees_and_follow_an_override():
     problem = read(FORMULAS, r=3)
     assert rows(problem) == [{"x^-1.5": 27}]
-    assert problem.model.upper.tolist() == [54]
+    assert problem.box.upper.tolist() == [54]
     assert problem.variables[0].upper.factors[1] is problem.constants["area"]
     assert problem.constants["area"].formula.factors[1].base is problem.constants["r"]
     assert read(FORMULAS, area=5).constants["area"].formula is None

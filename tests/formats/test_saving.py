@@ -27,7 +27,13 @@ def values_at(problem, point):
 
 def bounds(problem):
     model = problem.model
-    columns = zip(model.lower, model.upper, map(str, model.start), model.positive, strict=True)
+    columns = zip(
+        problem.box.lower,
+        problem.box.upper,
+        map(str, problem.start),
+        problem.box.positive,
+        strict=True,
+    )
     return dict(zip(model.variable_names, columns, strict=True))
 
 
@@ -128,7 +134,7 @@ def test_constants_definitions_and_names_survive(tmp_path, suffix):
     assert copy.objective is copy.definitions["volume"]
     assert copy.model.variable_names == problem.model.variable_names
     assert copy.model.constraint_names == ["constraint_1", "balance[1]", "balance[2]"]
-    assert load(path, {"n": 5}).model.lower[-1] == 0.5
+    assert load(path, {"n": 5}).box.lower[-1] == 0.5
 
 
 RENAMED = {

@@ -25,7 +25,7 @@ HEAD = "variables: {x: {}, y: {}, z: {lower: 0}, s: {lower: -inf}, t: {lower: -i
 def test_signomials_need_no_intermediates(text, expected):
     problem = read(HEAD + text)
     assert rows(problem) == [expected]
-    assert problem.model.intermediates is None
+    assert (problem.model.expanded or problem.model).intermediates is None
 
 
 @pytest.mark.parametrize(
@@ -42,8 +42,9 @@ def test_signomials_need_no_intermediates(text, expected):
 def test_what_is_not_a_signomial_becomes_an_intermediate(text, expected, operations, texts):
     problem = read(HEAD + text)
     assert rows(problem) == [expected]
-    assert problem.model.intermediates.operations == operations
-    assert problem.model.intermediates.texts == texts
+    parts = (problem.model.expanded or problem.model).intermediates
+    assert [parts.operator(k).name for k in range(len(parts))] == operations
+    assert parts.texts == texts
 
 
 def test_intermediates_are_shared_between_rows_and_renumbered_when_some_are_dropped():

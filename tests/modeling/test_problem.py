@@ -35,7 +35,7 @@ def test_constants_are_found_in_bounds_and_constraints_are_left_unnamed():
     constraint = size >= 1
     problem = Problem(minimize=size, constraints=(c for c in [constraint]))
     assert list(problem.constants) == ["room"]
-    assert problem.model.upper.tolist() == [8]
+    assert problem.box.upper.tolist() == [8]
     assert problem.model.constraint_names == ["constraint_1"]
     assert constraint.name is None
 

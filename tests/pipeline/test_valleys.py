@@ -8,6 +8,7 @@ from sgpsolve.certify.optimality import OptimalityCheck
 from sgpsolve.certify.valleys import lower_in_valley, runaway_in_valley
 from sgpsolve.solve import solve
 from tests.pipeline.small_models import SIGNED_XY, model
+from tests.reading import boxed
 
 TOLERANCE = 1e-6
 
@@ -19,7 +20,7 @@ def _no_floating_point_warnings():
 
 
 def checked(objective, x, /, **declared):
-    check = FactoredCheck(model(f"minimize {objective}", **declared).model.factored)
+    check = FactoredCheck(boxed(model(f"minimize {objective}", **declared)).factored)
     return check, check.assess(np.array(x, float), np.zeros(0))
 
 
@@ -72,7 +73,7 @@ def test_a_minimum_on_the_floor_is_confirmed(objective, declared):
 
 
 def test_an_objective_that_is_all_rounding_does_not_pass():
-    check = OptimalityCheck(model("minimize x^2 - 2*x*y + y^2 + 1/x").model)
+    check = OptimalityCheck(boxed(model("minimize x^2 - 2*x*y + y^2 + 1/x")))
     for x in np.geomspace(1e5, 1e20, 200):
         assert not check.assess(np.array([x, x * (1 + 2e-15)]), np.zeros(0)).holds(TOLERANCE)
 
@@ -110,7 +111,7 @@ def test_a_pole_or_a_ratio_of_zeros_is_no_runaway(objective, rows, start, least)
     [("x + y", "sqrt(x - y) >= 1e-3"), ("(x - y)^2 + 1/x", "x >= 1.0000001*y")],
 )
 def test_a_valley_that_a_row_closes_is_no_runaway(objective, row):
-    stated = model(f"minimize {objective}", row).model
+    stated = boxed(model(f"minimize {objective}", row))
     check = OptimalityCheck(stated.factored or stated)
     for y in np.geomspace(1, 1e4, 20):
         at = check.assess(np.array([y * (1 + 1e-5), y]), np.zeros(1))

@@ -112,7 +112,7 @@ IRREDUCIBLE = {
 @pytest.mark.parametrize("name", IRREDUCIBLE)
 def test_a_row_that_only_looks_removable_stays(name):
     whole = IRREDUCIBLE[name].model
-    assert size(presolved(IRREDUCIBLE[name])) == (len(whole.lower), len(whole.directions))
+    assert size(presolved(IRREDUCIBLE[name])) == (whole.variable_count, len(whole.directions))
 
 
 def reducible_geometric_program(seed):

@@ -4,7 +4,7 @@ from sgpsolve.core.result import Result
 from sgpsolve.formats.loading import parse
 from sgpsolve.studies.starts import StartSampler
 
-MODEL = parse(
+PROBLEM = parse(
     b"""
 variables:
   boxed: {lower: 2, upper: 6}
@@ -17,11 +17,11 @@ variables:
 minimize: boxed + wide + positive + flow + free^2 - negative + fixed
 """,
     "bounds.yaml",
-).model
+)
 BEST = Result(
     "optimal",
     "",
-    variables=dict(zip(MODEL.variable_names, [2, 1e-4, 1e-3, 0, 0, -500, 3], strict=True)),
+    variables=dict(zip(PROBLEM.model.variable_names, [2, 1e-4, 1e-3, 0, 0, -500, 3], strict=True)),
 )
 
 
@@ -30,22 +30,22 @@ def values(points):
 
 
 def test_the_first_round_covers_every_part_of_a_range():
-    points = values(StartSampler(MODEL, 0).draw(4, [BEST]))
+    points = values(StartSampler(PROBLEM, 0).draw(4, [BEST]))
     assert sorted(np.floor(points[:, 0])) == [2, 3, 4, 5]
     assert sorted(np.log10(points[:, 1]) // 2) == [-2, -1, 0, 1]
 
 
 def test_starts_keep_to_the_bounds_and_to_sensible_sizes():
     for seed, optima in enumerate([[], [BEST]] * 10):
-        sampler = StartSampler(MODEL, seed)
+        sampler = StartSampler(PROBLEM, seed)
         points = values(sampler.draw(4, optima) + sampler.draw(9, optima))
-        assert ((points >= MODEL.lower) & (points <= MODEL.upper)).all()
-        assert (points[:, MODEL.positive] > 0).all()
+        assert ((points >= PROBLEM.box.lower) & (points <= PROBLEM.box.upper)).all()
+        assert (points[:, PROBLEM.box.positive] > 0).all()
         assert np.abs(points).max() < 1e6
 
 
 def test_later_rounds_build_on_the_best_optimum():
-    sampler = StartSampler(MODEL, 0)
+    sampler = StartSampler(PROBLEM, 0)
     first, later = (values(sampler.draw(6, [BEST]))[:, 2] == 1e-3 for _ in range(2))
     assert not first.any()
     assert later.any()

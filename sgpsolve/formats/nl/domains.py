@@ -57,8 +57,8 @@ def _requirements(roots: Iterable[Expression]) -> tuple[set[Expression], set[Exp
             if exponent is None or exponent < 0 or (exponent > 0 and node in nonzero):
                 nonzero.add(node.base)
         elif isinstance(node, Call) and node.function == "log":
-            nonnegative.add(node.argument)
-            nonzero.add(node.argument)
+            nonnegative.add(node.arguments[0])
+            nonzero.add(node.arguments[0])
     return nonnegative, nonzero
 
 

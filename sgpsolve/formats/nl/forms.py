@@ -6,10 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from sgpsolve.core.operators import FUNCTIONS
 from sgpsolve.formats.nl.graphs import (
     DIVIDE,
-    EXP,
-    LOG,
     NEGATE,
     PLUS,
     POWER,
@@ -121,7 +120,7 @@ class Forms:
                 return [f"o{SQRT}", node.base]
             return [f"o{POWER}", node.base, node.exponent]
         assert isinstance(node, Call)
-        return [f"o{EXP if node.function == 'exp' else LOG}", node.argument]
+        return [f"o{FUNCTIONS[node.function].nl_code}", *node.arguments]
 
 
 def _chain(factors: Sequence[Expression]) -> list[Expression | str]:

@@ -136,10 +136,10 @@ class _Writer:
         return [*shifted, *self._forms.graph(nonlinear, self._indices)]
 
     def _starts_and_limits(self) -> Iterator[str]:
-        model = self._problem.model
+        box, start = self._problem.box, self._problem.start
         declared = {variable: j for j, variable in enumerate(self._problem.variables)}
         order = [declared[variable] for variable in self._variables]
-        starts = [(k, x) for k, x in enumerate(model.start[order].tolist()) if not math.isnan(x)]
+        starts = [(k, x) for k, x in enumerate(start[order].tolist()) if not math.isnan(x)]
         yield from _segment("x", starts)
         if self._rows:
             yield "r"
@@ -147,8 +147,8 @@ class _Writer:
             yield f"{_ROW_KINDS[row.constraint.relation]} {number_text(0.0 - row.form.constant)}"
         yield "b"
         for j in order:
-            lower = max(model.lower[j], JUST_ABOVE_ZERO) if model.positive[j] else model.lower[j]
-            yield _bounds(float(lower), float(model.upper[j]))
+            lower = max(box.lower[j], JUST_ABOVE_ZERO) if box.positive[j] else box.lower[j]
+            yield _bounds(float(lower), float(box.upper[j]))
 
     def _linear_parts(self) -> Iterator[str]:
         heights = Counter(column for gradient in self._jacobian for column, _ in gradient)

@@ -95,7 +95,8 @@ class Printer:
         if isinstance(node, Power):
             return _power(texts[node.base], texts[node.exponent], isinstance(node.exponent, Number))
         assert isinstance(node, Call)
-        return _Text(f"{node.function}({texts[node.argument].text})", _ATOM)
+        arguments = ", ".join(texts[argument].text for argument in node.arguments)
+        return _Text(f"{node.function}({arguments})", _ATOM)
 
 
 def _sum(parts: list[_Text], signs: Iterable[int]) -> _Text:

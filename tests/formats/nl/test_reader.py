@@ -65,8 +65,8 @@ def test_every_segment(ending):
         ("c4", 8, "==", 5),
     ]
     assert (problem.sense, value(problem, problem.objective, *x)) == ("maximize", 146)
-    assert problem.model.lower.tolist() == [1, 4, -math.inf, -math.inf, 6]
-    assert problem.model.upper.tolist() == [2, math.inf, math.inf, -1, 6]
+    assert problem.box.lower.tolist() == [1, 4, -math.inf, -math.inf, 6]
+    assert problem.box.upper.tolist() == [2, math.inf, math.inf, -1, 6]
     assert [variable.start for variable in problem.variables] == [1.5, None, None, -2, None]
 
 
@@ -181,7 +181,7 @@ def test_a_pyomo_model_keeps_its_names_and_values(tmp_path):
 
     problem = load(written_by_pyomo(model, tmp_path))
     x = [model.find_component(variable.name).value for variable in problem.variables]
-    assert problem.model.start.tolist() == x
+    assert problem.start.tolist() == x
     assert problem.sense == "maximize"
     assert value(problem, problem.objective, *x) == pytest.approx(pyo.value(model.gain))
     assert [row.name for row in problem.constraints] == ["first", "second", "line"]
@@ -216,7 +216,7 @@ def test_a_pyomo_model_keeps_its_names_and_values(tmp_path):
 )
 def test_a_domain_implies_a_bound_and_nothing_else_does(graph, bounds, lower, positive):
     problem = parse_nl(nl(f"O0 0; {graph}; x1; 0 0; b; {bounds}"), "m.nl")
-    assert (problem.model.lower[0], problem.model.positive[0]) == (lower, positive)
+    assert (problem.box.lower[0], problem.box.positive[0]) == (lower, positive)
     assert problem.warnings == []
 
 

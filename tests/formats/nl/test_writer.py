@@ -65,7 +65,7 @@ def test_bounds_of_every_kind(tmp_path):
     ]
     save(Problem(minimize=sum(variables)), tmp_path / "m.nl")
     assert "\nb\n2 1e-300\n0 1e-300 6\n2 0\n3\n1 -1\n4 4\n" in (tmp_path / "m.nl").read_text()
-    assert load(tmp_path / "m.nl").model.positive.tolist() == [1, 1, 0, 0, 0, 1]
+    assert load(tmp_path / "m.nl").box.positive.tolist() == [1, 1, 0, 0, 0, 1]
 
 
 def test_defined_variables_are_grouped_by_where_they_are_used(tmp_path):
