@@ -30,6 +30,9 @@ class Flags:
     tolerance: float | None = None
     max_iterations: int | None = None
     time_limit: float | None = None
+    global_: bool = False
+    gap: float | None = None
+    relax: bool = False
     constants: dict[str, float] = field(default_factory=dict)
     start_from: Path | None = None
     starts: int = 1
@@ -54,6 +57,9 @@ class Flags:
                 tolerance=self.tolerance,
                 max_iterations=self.max_iterations,
                 time_limit=self.time_limit,
+                global_=self.global_,
+                gap=self.gap,
+                relax=self.relax,
             )
         except ValueError as error:
             raise bad_setting(error) from None
@@ -138,6 +144,16 @@ limit_options = _together(
     click.option("--time-limit", type=float, metavar="SECONDS", help="For each problem."),
 )
 
+_global_options = _together(
+    click.option(
+        "--global", "global_", is_flag=True, help="Search for the global optimum, and prove it."
+    ),
+    click.option(
+        "--gap", type=float, metavar="G", help="The relative gap that `global` stands for (1e-4)."
+    ),
+    click.option("--relax", is_flag=True, help="Treat discrete variables as continuous."),
+)
+
 set_option = click.option(
     "--set",
     "constants",
@@ -190,6 +206,7 @@ _resume_option = click.option(
 )
 
 solving_options = _together(
+    _global_options,
     _method_options,
     limit_options,
     set_option,
