@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.core.options import THESIS_TOLERANCE, Options
+from sgpsolve.core.options import Options
 from sgpsolve.local.protocol import Stop, Subproblem
 from sgpsolve.local.thesis.dormant import wake_dormant
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian, Solver
@@ -72,7 +72,7 @@ class PartialDualEngine:
         stop = self._reach_inequalities()
         if stop is Stop.CONVERGED and self.options.thesis:
             # ε_CGP goes with ε_EQ, so a tighter tolerance tightens both.
-            accuracy *= min(self.options.check_tolerance / THESIS_TOLERANCE, 1.0)
+            accuracy *= min(self.options.check_tolerance / 1e-4, 1.0)
             lagrangian = AugmentedLagrangian(self.program, multipliers, penalty * weights)
             stop = self._solve(lagrangian, accuracy)
         elif stop is Stop.CONVERGED:
