@@ -56,6 +56,15 @@ class HistoryEntry(NamedTuple):
     penalty: float
     multipliers: list[float] | None = None
     """Under the thesis preset: the equalities' multipliers after this iteration's update."""
+    polishing: bool = False
+    """The entry ends a polishing step, and not a dual iteration."""
+
+
+class TermShare(NamedTuple):
+    term: str
+    """As the user wrote it."""
+    share: float
+    """The term's value over the sum of the absolute values of all the terms beside it."""
 
 
 class Optimum(NamedTuple):
@@ -112,3 +121,10 @@ class Result:
     choices: dict[str, str] = field(default_factory=dict)
     """For each `choose` variable, the name of the row that it took."""
     units: dict[str, str] = field(default_factory=dict)
+    descriptions: dict[str, str] = field(default_factory=dict)
+    constants: dict[str, float] = field(default_factory=dict)
+    """The values that the named constants had in this solve."""
+    term_shares: dict[str, list[TermShare]] = field(default_factory=dict)
+    """What makes up the objective, under "objective", and each active constraint."""
+    set_by: dict[str, str] = field(default_factory=dict)
+    """For a constraint, or a bound such as "x.upper": the constant that is its right side."""
