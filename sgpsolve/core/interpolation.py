@@ -39,6 +39,13 @@ class MonotoneCubic:
         _, _, square, cube, t = self._piece(s)
         return 2 * square + 6 * t * cube
 
+    def breaks(self) -> tuple[float, ...]:
+        """The entries, and the points of inflection between them."""
+        entries = np.arange(1.0, len(self._heights) + 1)
+        bent = self._cubes != 0
+        t = -self._squares[bent] / (3 * self._cubes[bent])
+        return (*entries.tolist(), *(entries[bent] + t)[(t > 0) & (t < 1)].tolist())
+
     def _piece(self, s: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         """The coefficients of the cubic that starts at the entry before s, and the way along it."""
         place = np.clip(s - 1, 0, len(self._heights) - 1)

@@ -3,20 +3,25 @@
 A lifted model defines each intermediate as u = op(s), where s is a signomial. The rest of the
 package reads these rows and names no function, so adding a function is adding a row. The entries
 take and give NumPy arrays, and are called with NumPy's warnings off.
+
+Interval images and inverses, monotonicity, curvature and linear estimators are all derived from
+a row's values, derivatives and `breaks`, in `core.intervals` and `core.estimators`.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core import interpolation, log_mean
+from sgpsolve.core.tolerances import TINY
 
 Elementwise = Callable[[Floats], Floats]
 
@@ -55,6 +60,7 @@ class Operator:
     """The domain is s > 0."""
     least: float = -math.inf
     """No value is below this."""
+    most: float = math.inf
     is_positive: bool = False
     """Every value is above 0."""
     keeps_sign: bool = False
@@ -62,6 +68,24 @@ class Operator:
     pieces: tuple[float, ...] = ()
     """If given, op(s) is the largest of these multiples of s."""
     table: tuple[float, ...] = ()
+    span: tuple[float, float] = (-math.inf, math.inf)
+    """The ends of the domain, if it is less than `needs_positive` implies."""
+    breaks: tuple[float, ...] = ()
+    """Where the slope or the second derivative changes sign."""
+    poles: tuple[float, ...] = ()
+    period: float = 0.0
+    """If given, `breaks` and `poles` are those of one period, and repeat."""
+    inverse: Elementwise | None = None
+    """Of a monotone function. It only saves time: without it, inverses are found by bisection."""
+    noise: float = 0.0
+    """The rounding error of `value` is relative to |value| + noise."""
+    log_form: Callable[[], Operator] | None = None
+    """Gives `in_logs`, which may be this row itself."""
+
+    @cached_property
+    def in_logs(self) -> Operator | None:
+        """The row for t -> ln op(e^t), if that has one curvature wherever it is defined."""
+        return self.log_form() if self.log_form else None
 
     @property
     def is_smooth(self) -> bool:
@@ -75,22 +99,62 @@ def _itself(s: Floats) -> Floats:
     return s
 
 
-_LINEAR = _itself, np.ones_like, np.zeros_like
+def _log(s: Floats) -> Floats:
+    return np.log(np.where(s > 0, s, np.nan))
 
-IDENTITY = Operator("sum", *_LINEAR, UnitsRule.SAME, keeps_sign=True)
+
+def _linear(name: str, nl_code: int | None = None, form: Form = Form.UNARY) -> Operator:
+    return Operator(
+        name,
+        _itself,
+        np.ones_like,
+        np.zeros_like,
+        UnitsRule.SAME,
+        nl_code,
+        form,
+        keeps_sign=True,
+        inverse=_itself,
+        log_form=lambda: IDENTITY,
+    )
+
+
+IDENTITY: Operator = _linear("sum")
 """For a sum that is kept whole: a divisor, a difference, or the base of a real power."""
-EXP = Operator("exp", np.exp, np.exp, np.exp, nl_code=44, least=0.0, is_positive=True)
-LOG = Operator(
+MAX = _linear("max", 12, Form.LARGEST)
+MIN = _linear("min", 11, Form.SMALLEST)
+EXP: Operator = Operator(
+    "exp",
+    np.exp,
+    np.exp,
+    np.exp,
+    nl_code=44,
+    least=0.0,
+    is_positive=True,
+    inverse=np.log,
+    log_form=lambda: EXP,
+)
+LOG: Operator = Operator(
     "log",
-    lambda s: np.log(np.where(s > 0, s, np.nan)),
+    _log,
     lambda s: 1 / s,
     lambda s: -1 / (s * s),
     nl_code=43,
     needs_positive=True,
+    inverse=np.exp,
+    log_form=lambda: LOG,
 )
-ABS = Operator("abs", np.abs, np.sign, np.zeros_like, UnitsRule.SAME, 15, least=0, pieces=(1, -1))
-MAX = Operator("max", *_LINEAR, UnitsRule.SAME, 12, Form.LARGEST, keeps_sign=True)
-MIN = Operator("min", *_LINEAR, UnitsRule.SAME, 11, Form.SMALLEST, keeps_sign=True)
+ABS = Operator(
+    "abs",
+    np.abs,
+    np.sign,
+    np.zeros_like,
+    UnitsRule.SAME,
+    nl_code=15,
+    least=0.0,
+    pieces=(1, -1),
+    breaks=(0.0,),
+    log_form=lambda: IDENTITY,
+)
 LOGMEAN = Operator(
     "logmean",
     log_mean.value,
@@ -101,43 +165,118 @@ LOGMEAN = Operator(
     needs_positive=True,
     least=0.0,
     is_positive=True,
+    log_form=lambda: Operator(
+        "ln exprel", log_mean.log_exprel, log_mean.log_slope, log_mean.log_second, noise=1.0
+    ),
 )
-SIN = Operator("sin", np.sin, np.cos, lambda s: -np.sin(s), nl_code=41, least=-1.0)
-COS = Operator("cos", np.cos, lambda s: -np.sin(s), lambda s: -np.cos(s), nl_code=46, least=-1.0)
+EXPREL = Operator(
+    "exprel",
+    log_mean.exprel,
+    log_mean.exprel_slope,
+    log_mean.exprel_second,
+    least=0.0,
+    is_positive=True,
+)
+"""(e^s - 1)/s, which is 1 at s = 0. Models reach it by rewriting, not by name."""
+_QUARTERS = tuple(k * math.pi / 2 for k in range(4))
+SIN = Operator(
+    "sin",
+    np.sin,
+    np.cos,
+    lambda s: -np.sin(s),
+    nl_code=41,
+    least=-1.0,
+    most=1.0,
+    breaks=_QUARTERS,
+    period=math.tau,
+)
+COS = replace(
+    SIN, name="cos", value=np.cos, slope=SIN.second, second=lambda s: -np.cos(s), nl_code=46
+)
 TAN = Operator(
     "tan",
     np.tan,
     lambda s: np.cos(s) ** -2,
     lambda s: 2 * np.tan(s) * np.cos(s) ** -2,
     nl_code=38,
+    breaks=(0.0,),
+    poles=(math.pi / 2,),
+    period=math.pi,
 )
-ATAN = Operator(
+ATAN: Operator = Operator(
     "atan",
     np.arctan,
     lambda s: 1 / (1 + s * s),
     lambda s: -2 * s / (1 + s * s) ** 2,
     nl_code=49,
-    least=-math.pi / 2,
+    least=-math.nextafter(math.pi / 2, 2),
+    most=math.nextafter(math.pi / 2, 2),
     keeps_sign=True,
+    breaks=(0.0,),
+    inverse=np.tan,
+    log_form=lambda: _by_chain_rule(ATAN),
 )
-TANH = Operator(
+TANH: Operator = Operator(
     "tanh",
     np.tanh,
     lambda s: np.cosh(s) ** -2,
     lambda s: -2 * np.tanh(s) * np.cosh(s) ** -2,
     nl_code=37,
     least=-1.0,
+    most=1.0,
     keeps_sign=True,
+    breaks=(0.0,),
+    inverse=np.arctanh,
+    log_form=lambda: _by_chain_rule(TANH),
 )
 
 FUNCTIONS = {row.name: row for row in (EXP, LOG, ABS, MAX, MIN, LOGMEAN, SIN, COS, TAN, ATAN, TANH)}
 """Those that a model may call by name."""
+ROWS = FUNCTIONS | {row.name: row for row in (IDENTITY, EXPREL)}
+"""Those that an expression tree may hold, beside lookups."""
 
 LOOKUP = "lookup"
 
 
 def named(name: str) -> Operator:
-    return IDENTITY if name == IDENTITY.name else FUNCTIONS[name]
+    return ROWS[name]
+
+
+def _by_chain_rule(row: Operator) -> Operator:
+    """ln op(e^t), whose slope is the elasticity s·op'(s)/op(s)."""
+
+    def argument(t: Floats) -> Floats:
+        return np.exp(np.where(t > math.log(TINY), t, np.nan))
+
+    def slope(t: Floats) -> Floats:
+        s = argument(t)
+        return s * row.slope(s) / row.value(s)
+
+    def second(t: Floats) -> Floats:
+        s, elasticity = argument(t), slope(t)
+        return elasticity * (1 - elasticity) + s * s * row.second(s) / row.value(s)
+
+    def value(t: Floats) -> Floats:
+        return _log(row.value(argument(t)))
+
+    return Operator(f"ln {row.name}", value, slope, second, noise=1.0)
+
+
+@cache
+def power(exponent: float) -> Operator:
+    """The row for s^a. Models hold their powers in terms; relaxations use this row."""
+    a, is_whole = exponent, exponent % 1 == 0
+    return Operator(
+        f"power {a:g}",
+        lambda s: np.power(np.where((s == 0) & (a < 0), np.nan, s), a),
+        lambda s: a * np.power(s, a - 1),
+        np.zeros_like if a == 1 else lambda s: a * (a - 1) * np.power(s, a - 2),
+        least=-math.inf if a % 2 == 1 else 0.0,
+        keeps_sign=a % 2 == 1,
+        span=(-math.inf if is_whole else 0.0, math.inf),
+        breaks=(0.0,) if is_whole and a > 0 else (),
+        poles=(0.0,) if is_whole and a < 0 else (),
+    )
 
 
 def lookup(table: Sequence[float]) -> Operator:
@@ -153,8 +292,12 @@ def lookup(table: Sequence[float]) -> Operator:
         UnitsRule.SAME,
         form=Form.TABLE,
         least=min(table),
+        most=max(table),
         is_positive=min(table) > 0,
         table=tuple(table),
+        span=(1.0, len(table)),
+        breaks=curve.breaks(),
+        noise=max(map(abs, table)),
     )
 
 
@@ -162,7 +305,7 @@ def call(name: str, arguments: Sequence[float]) -> float:
     """The function as a model writes it, on plain numbers. NaN outside its domain."""
     if name == LOOKUP:
         return _at(lookup(arguments[1:]).value, arguments[0])
-    row = FUNCTIONS[name]
+    row = ROWS[name]
     if row.form is Form.PERSPECTIVE:
         a, b = arguments
         return b * _at(row.value, a / b) if b else math.nan
@@ -177,7 +320,7 @@ def partials(name: str, arguments: Sequence[float]) -> list[float]:
         chosen = round(arguments[0])
         slope = _at(lookup(arguments[1:]).slope, arguments[0])
         return [slope, *(float(k == chosen) for k in range(1, len(arguments)))]
-    row = FUNCTIONS[name]
+    row = ROWS[name]
     if row.form is Form.PERSPECTIVE:
         ratio = arguments[0] / arguments[1] if arguments[1] else math.nan
         slope = _at(row.slope, ratio)
