@@ -10,6 +10,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask
 from sgpsolve.core.model import ObjectiveFunction
+from sgpsolve.core.operators import Operator
 from sgpsolve.core.terms import TermMatrix
 
 
@@ -24,8 +25,21 @@ class Logarithms(NamedTuple):
     coefficients: Floats
 
 
+class Calls(NamedTuple):
+    """Further terms `operator(x[column])`, for the functions other than exp and ln."""
+
+    row: Indices
+    column: Indices
+    kinds: Indices
+    """For each call, the place of its operator in `operators`."""
+    operators: tuple[Operator, ...]
+
+
 class Auxiliaries(NamedTuple):
-    """The last `size` variables are functions of the others, by the last `size` rows."""
+    """The last `size` variables are functions of the others, each by one of the last `size` rows.
+
+    The row of u reads `... - u == 0`, or `... - ln u == 0`.
+    """
 
     size: int
     evaluate: Callable[[Floats], Floats]
@@ -54,6 +68,8 @@ class Program:
     """The magnitude at which each variable that may be zero matters; None means 1."""
     stay_near: bool = False
     """The start was chosen for its basin, so an engine should not wander from it."""
+    calls: Calls | None = None
+    """Only the barrier engine takes a program that has these."""
 
     @property
     def sizes(self) -> Floats:

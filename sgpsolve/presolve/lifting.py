@@ -1,12 +1,13 @@
 """Functions beyond signomials as auxiliary variables: the last open problem of the thesis.
 
-Each intermediate u with argument s gets an equality that defines it:
+Each intermediate u with argument s gets equalities that define it:
 
     u = s:       s - u == 0
     u = exp(s):  s - ln u == 0
-    u = ln(s):   s - v == 0  and  ln v - u == 0
+    u = f(s):    f(v) - u == 0  and  s - v == 0
 
-The user's variables and constraints come first and keep their numbers.
+exp and ln are linear in logarithmic coordinates, so every engine takes them. The user's variables
+and constraints come first and keep their numbers; then come every u, and then every v.
 """
 
 from __future__ import annotations
@@ -14,9 +15,10 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, marked
-from sgpsolve.core.exact import ExactFunctions
-from sgpsolve.core.model import ObjectiveFunction
-from sgpsolve.core.program import Auxiliaries, Logarithms, Program
+from sgpsolve.core.exact import ExactFunctions, exact_terms
+from sgpsolve.core.model import Intermediates, ObjectiveFunction
+from sgpsolve.core.operators import EXP, IDENTITY, LOG
+from sgpsolve.core.program import Auxiliaries, Calls, Logarithms, Program
 from sgpsolve.core.terms import TermMatrix
 
 
@@ -26,71 +28,70 @@ def lift(program: Program, exact: ExactFunctions, other_signs: bool) -> Program:
     A logarithm that divides may change sign, since its zero is most often the removable one of a
     logarithmic mean. `other_signs` swaps the two rules.
     """
-    count, needed = exact.variable_count, exact.needed_by(program.terms)
-    is_log = exact.is_log[needed]
-    logs = int(is_log.sum())
+    count, needed, parts = exact.variable_count, exact.needed_by(program.terms), exact.intermediates
+    has_v = needed & ~(parts.using(IDENTITY) | parts.using(EXP))
+    inner = parts.arguments.select_rows(has_v)
 
     def evaluate(x: Floats) -> Floats:
-        own = exact.extend(x)[count:][needed]
-        return np.append(own, np.exp(own[is_log]))
+        point = exact.extend(x)
+        return np.append(point[count:][needed], inner.row_sums(exact_terms(inner, point)))
 
     lower, upper, positive = _domains(program, exact, other_signs)
-    lower, upper, positive = lower[needed], upper[needed], positive[needed]
-    lower, upper = np.append(lower, np.zeros(logs)), np.append(upper, np.full(logs, np.inf))
+    v_positive = parts.where(lambda row: row.needs_positive)[has_v]
+    lower = np.append(lower[needed], np.where(v_positive, 0.0, -np.inf))
+    upper = np.append(upper[needed], np.full(len(v_positive), np.inf))
     start = evaluate(program.start)
-    terms, logarithms = _defining_rows(program.terms, exact, needed)
+    terms, logarithms, calls = _defining_rows(program.terms, parts, needed, has_v[needed])
     function = program.objective_function
     return Program(
         terms=terms,
         is_equality=np.append(program.is_equality, np.ones(len(start), bool)),
         lower=np.append(program.lower, lower),
         upper=np.append(program.upper, upper),
-        positive=np.concatenate([program.positive, positive, np.ones(logs, bool)]),
+        positive=np.concatenate([program.positive, positive[needed], v_positive]),
         start=np.append(program.start, np.where((lower < start) & (start < upper), start, np.nan)),
         logarithms=logarithms if len(logarithms.row) else None,
         objective_function=None if function is None else _padded(function, count),
         auxiliaries=Auxiliaries(len(start), evaluate) if len(start) else None,
+        calls=calls if len(calls.row) else None,
     )
 
 
 def _defining_rows(
-    rows: TermMatrix, exact: ExactFunctions, needed: Mask
-) -> tuple[TermMatrix, Logarithms]:
+    rows: TermMatrix, parts: Intermediates, needed: Mask, has_v: Mask
+) -> tuple[TermMatrix, Logarithms, Calls]:
     """The program's rows, then one for each u, then one for each v."""
-    count, is_exp, is_log = exact.variable_count, exact.is_exp[needed], exact.is_log[needed]
-    lifted, logs = len(is_exp), int(is_log.sum())
-    u, v = count + np.arange(lifted), count + lifted + np.arange(logs)
-    u_rows, v_rows = u - count + rows.row_count, v - count + rows.row_count
-    equal_to = u.copy()
-    equal_to[is_log] = v
-    subtracted_row = np.append(u_rows[~is_exp], v_rows)
-    subtracted = np.append(equal_to[~is_exp], u[is_log])
+    count = rows.column_count - len(parts)
+    is_exp, is_log = parts.using(EXP)[needed], parts.using(LOG)[needed]
+    added = len(has_v) + int(has_v.sum())
+    u = count + np.arange(len(has_v))
+    holder = np.where(has_v, count + len(u) + has_v.cumsum() - 1, u)  # the variable that s defines
+    to_row = rows.row_count - count
+    subtracted = np.append(u[~is_exp], holder[has_v])
 
-    arguments, ones = exact.arguments.select_rows(needed), np.ones(len(subtracted))
+    arguments, ones = parts.arguments.select_rows(needed), np.ones(len(subtracted))
     column_of: Indices = np.append(np.arange(count), count + needed.cumsum() - 1)
-    first_new = rows.term_count + arguments.term_count
+    new_rows = np.append(holder[arguments.term_row], subtracted) + to_row
+    new_terms = np.append(arguments.entry_term, arguments.term_count + np.arange(len(ones)))
+    columns = column_of[rows.entry_column], column_of[arguments.entry_column], subtracted
     terms = TermMatrix.assemble(
-        (rows.row_count + lifted + logs, count + lifted + logs),
+        (rows.row_count + added, count + added),
         (
-            np.concatenate([rows.term_row, rows.row_count + arguments.term_row, subtracted_row]),
+            np.append(rows.term_row, new_rows),
             np.concatenate([rows.coefficients, arguments.coefficients, -ones]),
         ),
         (
-            np.concatenate(
-                [
-                    rows.entry_term,
-                    rows.term_count + arguments.entry_term,
-                    first_new + np.arange(len(ones)),
-                ]
-            ),
-            np.concatenate(
-                [column_of[rows.entry_column], column_of[arguments.entry_column], subtracted]
-            ),
+            np.append(rows.entry_term, rows.term_count + new_terms),
+            np.concatenate(columns),
             np.concatenate([rows.exponents, arguments.exponents, ones]),
         ),
     )
-    signs = np.append(-np.ones(int(is_exp.sum())), np.ones(logs))
-    return terms, Logarithms(np.append(u_rows[is_exp], v_rows), np.append(u[is_exp], v), signs)
+    linear, called = is_exp | is_log, has_v & ~is_log
+    return (
+        terms,
+        Logarithms(u[linear] + to_row, holder[linear], np.where(is_exp, -1.0, 1.0)[linear]),
+        Calls(u[called] + to_row, holder[called], parts.kinds[needed][called], parts.operators),
+    )
 
 
 def _domains(
@@ -98,21 +99,22 @@ def _domains(
 ) -> tuple[Floats, Floats, Mask]:
     """Each intermediate's bounds, from the powers it is raised to, and whether it is positive."""
     count, under_root = exact.variable_count, exact.under_root(program.terms)
-    keeps_sign = exact.dividing(program.terms) & (under_root | (exact.is_log == other_signs))
+    parts = exact.intermediates
+    keeps_sign = exact.dividing(program.terms) & (under_root | (parts.using(LOG) == other_signs))
     negative = keeps_sign & ~under_root & (exact.extend(program.start)[count:] < 0)
-    positive = exact.is_exp | keeps_sign & ~negative
-    positive |= _is_posynomial(exact, np.append(program.positive, positive))
+    positive = parts.where(lambda row: row.is_positive) | keeps_sign & ~negative
+    is_posynomial = _is_posynomial(parts.arguments, np.append(program.positive, positive))
+    positive |= is_posynomial & parts.where(lambda row: row.keeps_sign)
+    negative &= ~positive
     return np.where(positive | under_root, 0.0, -np.inf), np.where(negative, 0.0, np.inf), positive
 
 
-def _is_posynomial(exact: ExactFunctions, positive_columns: Mask) -> Mask:
-    arguments = exact.arguments
+def _is_posynomial(arguments: TermMatrix, positive_columns: Mask) -> Mask:
     doubtful = np.append(
         arguments.term_row[arguments.coefficients < 0],
         arguments.entry_row[~positive_columns[arguments.entry_column]],
     )
-    posynomial: Mask = ~(marked(doubtful, arguments.row_count) | exact.is_log)
-    return posynomial
+    return ~marked(doubtful, arguments.row_count)
 
 
 def _padded(function: ObjectiveFunction, count: int) -> ObjectiveFunction:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
-from sgpsolve.core.program import Program
+from sgpsolve.core.program import Calls, Logarithms, Program
 
 Restore = Callable[[Floats, Floats], tuple[Floats, Floats]]
 """Maps the smaller program's variables and multipliers to those of the program before."""
@@ -23,15 +23,20 @@ class Reduction(NamedTuple):
 def without_rows(program: Program, dropped: Mask) -> Program:
     """`dropped` counts rows as the term matrix does, so it starts with False for the objective."""
     kept = ~dropped
-    logarithms = program.logarithms
+    logarithms, calls = program.logarithms, program.calls
     if logarithms is not None:
-        logarithms = logarithms._replace(row=(kept.cumsum() - 1)[logarithms.row])
+        row, column, coefficients = (part[kept[logarithms.row]] for part in logarithms)
+        logarithms = Logarithms(kept.cumsum()[row] - 1, column, coefficients) if len(row) else None
+    if calls is not None:
+        row, column, kinds = (part[kept[calls.row]] for part in calls[:3])
+        calls = Calls(kept.cumsum()[row] - 1, column, kinds, calls.operators) if len(row) else None
     return replace(
         program,
         terms=program.terms.select_rows(kept),
         is_equality=program.is_equality[kept[1:]],
         multipliers=None if program.multipliers is None else program.multipliers[kept[1:]],
         logarithms=logarithms,
+        calls=calls,
     )
 
 
@@ -43,11 +48,13 @@ def row_weights(dropped: Mask, multipliers: Floats) -> Floats:
 
 
 def removable_rows(program: Program) -> Mask:
-    """Every row but the objective and those with logarithms, which are more than their terms."""
+    """Every row but the objective and those that define functions."""
     removable = np.ones(program.terms.row_count, bool)
     removable[0] = False
     if program.logarithms is not None:
         removable[program.logarithms.row] = False
+    if program.auxiliaries is not None:
+        removable[-program.auxiliaries.size :] = False
     return removable
 
 

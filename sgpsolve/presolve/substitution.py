@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, ranges, sum_by
-from sgpsolve.core.program import Program
+from sgpsolve.core.program import Auxiliaries, Program
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.fingerprints import merge_like_terms
 from sgpsolve.presolve.reduction import (
@@ -27,22 +27,38 @@ LARGEST_LOG_COEFFICIENT = 200.0
 
 
 def fix_variables(program: Program) -> Reduction | None:
-    """Put in the value of each variable whose bounds meet, or that no row uses."""
-    terms = program.terms
-    fixed = program.lower == program.upper
+    """Put in the value of each variable whose bounds meet, or that no row uses, and of each
+    auxiliary variable that those values make constant.
+    """
     if program.objective_function is not None:
         return None
-    fixed |= ~(marked(terms.entry_column, len(fixed)) | defined_elsewhere(program))
+    fixed = program.lower == program.upper
+    fixed |= ~(marked(program.terms.entry_column, len(fixed)) | defined_elsewhere(program))
     if not fixed.any():
         return None
     values = plain_start(program.lower, program.upper, program.positive, program.start)
+    dropped = np.zeros(program.terms.row_count, bool)
+    if (auxiliaries := program.auxiliaries) is not None:
+        own = len(fixed) - auxiliaries.size
+        values[own:] = auxiliaries.evaluate(values[:own])
+        fixed = with_constant_auxiliaries(program, fixed, values)
+        dropped[-auxiliaries.size :] = fixed[own:]
+
+        def evaluate(x: Floats) -> Floats:
+            whole = values[:own].copy()
+            whole[~fixed[:own]] = x
+            return auxiliaries.evaluate(whole)[~fixed[own:]]
+
+        left = int(np.count_nonzero(~fixed[own:]))
+        program = replace(program, auxiliaries=Auxiliaries(left, evaluate) if left else None)
+        program = without_rows(program, dropped)
+    terms = program.terms
     kept = ~fixed[terms.entry_column]
-    coefficients = terms.term_values(np.where(fixed, values, 1.0))
     reduced = TermMatrix(
         terms.row_count,
         terms.column_count,
         terms.term_row,
-        coefficients,
+        terms.term_values(np.where(fixed, values, 1.0)),
         terms.entry_term[kept],
         terms.entry_column[kept],
         terms.exponents[kept],
@@ -51,19 +67,34 @@ def fix_variables(program: Program) -> Reduction | None:
     def restore(x: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
         whole = values.copy()
         whole[~fixed] = x
-        return whole, multipliers
+        return whole, row_weights(dropped, multipliers)[1:]
 
-    smaller = _without_variables(program, reduced, fixed)
-    if (auxiliaries := program.auxiliaries) is not None:
-        own = len(fixed) - auxiliaries.size
+    return Reduction(_without_variables(program, reduced, fixed), restore)
 
-        def evaluate(x: Floats) -> Floats:
-            whole = values[:own].copy()
-            whole[~fixed[:own]] = x
-            return auxiliaries.evaluate(whole)
 
-        smaller = replace(smaller, auxiliaries=auxiliaries._replace(evaluate=evaluate))
-    return Reduction(smaller, restore)
+def with_constant_auxiliaries(program: Program, fixed: Mask, values: Floats) -> Mask:
+    """`fixed`, and the auxiliary variables that then depend on no free variable.
+
+    One whose value is outside its domain stays free, for the engine to find the conflict.
+    """
+    terms, count = program.terms, len(fixed)
+    first = count - (program.auxiliaries.size if program.auxiliaries else 0)
+    defined = np.arange(terms.row_count) + count - terms.row_count
+    further = [part for part in (program.logarithms, program.calls) if part is not None]
+    row = np.concatenate([terms.entry_row, *(part.row for part in further)])
+    column = np.concatenate([terms.entry_column, *(part.column for part in further)])
+    is_input = (defined[row] >= first) & (defined[row] != column)
+    possible = np.isfinite(values) & (program.lower <= values) & (values <= program.upper)
+    possible[:first] = False
+    while True:
+        zero_factor = (fixed & (values == 0))[terms.entry_column] & (terms.exponents > 0)
+        vanished = marked(terms.entry_term[zero_factor], terms.term_count)
+        varies = is_input & ~fixed[column]
+        varies[: len(zero_factor)] &= ~vanished[terms.entry_term]
+        constant = possible & ~fixed & ~marked(defined[row[varies]], count)
+        if not constant.any():
+            return fixed
+        fixed = fixed | constant
 
 
 def eliminate_monomial_equalities(program: Program) -> Reduction | None:
@@ -195,7 +226,9 @@ def _without_variables(program: Program, terms: TermMatrix, gone: Mask) -> Progr
         column_count=int(np.count_nonzero(kept)),
         entry_column=renumbered[terms.entry_column],
     )
-    logarithms = program.logarithms
+    logarithms, calls = program.logarithms, program.calls
+    if calls is not None:
+        calls = calls._replace(column=renumbered[calls.column])
     if logarithms is not None:
         logarithms = logarithms._replace(column=renumbered[logarithms.column])
     return replace(
@@ -207,4 +240,5 @@ def _without_variables(program: Program, terms: TermMatrix, gone: Mask) -> Progr
         start=program.start[kept],
         natural_sizes=program.sizes[kept],
         logarithms=logarithms,
+        calls=calls,
     )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, sum_by
-from sgpsolve.core.program import Program
+from sgpsolve.core.program import Calls, Program
 from sgpsolve.local.barrier.hessian import TermHessians
 from sgpsolve.local.barrier.log_sums import LogSums
 
@@ -55,6 +55,8 @@ class Functions:
         self.all_log_rows = bool(self._any_log_rows and self.log_rows.all())
         term_sizes = np.abs(terms.term_values(magnitudes)) * counted
         largest = largest_by(terms.term_row, term_sizes, terms.row_count)
+        if program.calls is not None:  # a function's value may happen to be 0 at the start
+            largest[program.calls.row] = np.maximum(largest[program.calls.row], 1e-3)
         self.row_scales: Floats = np.where(self.log_rows | (largest == 0), 1.0, 1 / largest)
         self.objective_breadth = _breadth(term_sizes[terms.term_row == 0])
         self.row_scales[0] *= objective * (self.objective_breadth if self.log_rows[0] else 1.0)
@@ -75,6 +77,8 @@ class Functions:
         )
         self._objective_linear = (self.linear_row == 0).nonzero()[0]
         self._objective_curved = int(self.plain.term_row.searchsorted(1))
+        self._calls = program.calls
+        self.called = self.slack_rows[:0] if program.calls is None else program.calls.column
         self._index_derivatives()
 
     def _split_plain_rows(self, chosen: Mask, lengths: Indices) -> Entries:
@@ -129,6 +133,10 @@ class Functions:
         self.jacobian_row = np.concatenate((row, self.linear_row))
         self.jacobian_column = np.concatenate((column, self.linear_column))
         self.jacobian = np.concatenate((np.zeros(len(row)), self.linear_slope))
+        if self._calls is not None:
+            self.jacobian_row = np.append(self.jacobian_row, self._calls.row)
+            self.jacobian_column = np.append(self.jacobian_column, self.called)
+            self.jacobian = np.append(self.jacobian, np.zeros(len(self.called)))
         self._curved_slopes = self.jacobian[: len(row)]
 
         self.hessian = TermHessians(self._entry_term, column, self._exponents, self._logarithmic)
@@ -151,7 +159,20 @@ class Functions:
             logs, shares = self._sums.evaluate(w)
             rows += np.bincount(self.side_row, logs, self.row_count)
             weights = np.concatenate((weights, shares)) if self.plain_entries else shares
+        if self._calls is not None:
+            rows[self._calls.row] += self._call(self._calls, "value", x)
         return Point(w, rows, weights, x)
+
+    def _call(self, calls: Calls, part: str, x: Floats) -> Floats:
+        values = x[calls.column]
+        for kind in set(calls.kinds.tolist()):
+            own = calls.kinds == kind
+            values[own] = getattr(calls.operators[kind], part)(values[own])
+        return values * self.row_scales[calls.row]
+
+    def call_curvatures(self, weights: Floats) -> Floats:
+        """The calls' part of the Hessian's diagonal, in the order of `called`."""
+        return np.zeros(0) if self._calls is None else self._bends * weights[self._calls.row]
 
     def differentiate(self, point: Point) -> None:
         """Fill `jacobian` and `divisors` for this point."""
@@ -161,6 +182,12 @@ class Functions:
                 np.where(self._logarithmic, 1.0, point.x) if self._any_logarithmic else point.x
             )
             self._curved_slopes /= self.divisors[self._curved_column]
+        if self._calls is not None:
+            in_logs = self._logarithmic[self.called]
+            rates = np.where(in_logs, point.x[self.called], 1.0)
+            slopes = self._call(self._calls, "slope", point.x) * rates
+            self.jacobian[-len(slopes) :] = slopes
+            self._bends = self._call(self._calls, "second", point.x) * rates**2 + slopes * in_logs
 
     def varying_objective(self, point: Point) -> float:
         """In the program's units, without `objective_constant`."""
@@ -199,6 +226,8 @@ def _log_rows(program: Program, logarithmic: Mask, counted: Mask) -> Mask:
     chosen[terms.entry_row[~logarithmic[terms.entry_column]]] = False
     if program.logarithms is not None:
         chosen[program.logarithms.row] = False
+    if program.calls is not None:
+        chosen[program.calls.row] = False
     return chosen
 
 

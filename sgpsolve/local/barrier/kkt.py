@@ -57,6 +57,9 @@ class KktSystem:
         """
         functions, self.convex = self.functions, True
         side_weights, curved = functions.side_sign, bool(functions.plain_entries)
+        if len(functions.called):
+            curved = True
+            diagonal[functions.called] += functions.call_curvatures(weights)
         if len(side_weights):
             side_weights = weights[functions.side_row] / functions.side_sign
             concave = side_weights < 0
