@@ -7,6 +7,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from sgpsolve.modeling.arithmetic import value_of
+from sgpsolve.modeling.domains import is_discrete, outermost_members
 from sgpsolve.modeling.errors import Fault, FaultLog
 from sgpsolve.modeling.expression import Expression, Variable
 
@@ -29,6 +30,11 @@ def bounds_of(variable: Variable, log: FaultLog) -> Bounds:
         start = _number(variable, "start", variable.start, math.nan)
         positive = variable.lower is None or lower > 0
         _check(variable, lower, upper, start)
+        if is_discrete(variable):
+            inside = lower <= start <= upper
+            lower, upper = outermost_members(variable, lower, upper)
+            positive = lower > 0
+            start = min(max(start, lower), upper) if inside else start
     except Fault as fault:
         log.add(fault, variable.line)
         return Bounds()
@@ -55,7 +61,9 @@ def _number(variable: Variable, role: str, given: object, default: float) -> flo
 
 def _check(variable: Variable, lower: float, upper: float, start: float) -> None:
     name = variable.name
-    if variable.lower is None and upper <= 0:
+    if variable.lower is None and is_discrete(variable):
+        lower = min(upper, 0.0)  # its domain says where it starts
+    elif variable.lower is None and upper <= 0:
         raise Fault(
             f"{name} has no lower bound, so it is strictly positive, but its upper is {upper:g}",
             "Add a lower bound: -inf lets it be negative, and 0 lets it be zero",

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from sgpsolve.core.box import Domains
 from sgpsolve.core.model import ObjectiveFunction
 from sgpsolve.modeling.compilation import Origin, collection_paused, compile_model
+from sgpsolve.modeling.domains import domains_of
 from sgpsolve.modeling.errors import Fault, FaultLog, quoted
 from sgpsolve.modeling.expression import (
     Constant,
@@ -21,6 +21,7 @@ from sgpsolve.modeling.expression import (
     children,
 )
 from sgpsolve.modeling.term_arrays import statement_from_arrays
+from sgpsolve.modeling.usage import declared_expressions
 
 Objective = Expression | float | ObjectiveFunction
 Constraints = Iterable[Constraint] | Mapping[str, Constraint | Iterable[Constraint]]
@@ -30,8 +31,9 @@ class Problem:
     """An objective and constraints, checked and multiplied out on construction.
 
     Give `minimize` or `maximize`: an expression, or a function from the values of `variables` to
-    a value and its gradient. `constraints` is a list, or a mapping from names to constraints or
-    lists of them. Variables and constants are found in the expressions unless they are given.
+    a value and its gradient. With neither, any point that satisfies the constraints is optimal.
+    `constraints` is a list, or a mapping from names to constraints or lists of them.
+    Variables and constants are found in the expressions unless they are given.
     Treat the attributes as read-only: to change a problem, build another.
     """
 
@@ -50,17 +52,22 @@ class Problem:
         _origin: Origin | None = None,
     ) -> None:
         given = maximize if minimize is None else minimize
-        if given is None or not (minimize is None or maximize is None):
-            raise TypeError("give exactly one of minimize= and maximize=.")
+        if not (minimize is None or maximize is None):
+            raise TypeError("give exactly one of minimize= and maximize=, or neither.")
+        self.has_objective = given is not None
+        """Without one, the objective is to minimize 0."""
+        given = 0.0 if given is None else given
         if callable(given) and variables is None:
             raise TypeError("an objective function needs variables=, to give their order.")
         origin = _origin or Origin(FaultLog(None))
         self.name, self.description, self.source = name, description, source
-        self.sense: Literal["minimize", "maximize"] = "maximize" if minimize is None else "minimize"
+        self.sense: Literal["minimize", "maximize"] = "minimize" if maximize is None else "maximize"
         self.objective = given if callable(given) else as_expression(given)
         self.definitions = {key: as_expression(node) for key, node in (definitions or {}).items()}
         with collection_paused():
             self.constraints = list(_named(constraints))
+            if not (self.has_objective or self.constraints or _origin):
+                raise TypeError("give exactly one of minimize= and maximize=, or constraints=.")
             self.variables, listed = self._symbols(variables, constants)
             self.constants = {constant.name: constant for constant in listed}
             self._check_names(listed, origin.log)
@@ -68,7 +75,7 @@ class Problem:
             self.model, self.box, self.start = compile_model(
                 self.variables, self.objective, sense, self.constraints, self.definitions, origin
             )
-        self.domains: Domains | None = None
+        self.domains = domains_of(self.variables, self.box)
         self.warnings = origin.log.warnings
 
     @classmethod
@@ -159,7 +166,7 @@ def _check_unique(names: Iterable[tuple[object, int | None]], kind: str, log: Fa
 
 def _all_below(node: Expression) -> Iterable[Expression]:
     if isinstance(node, Variable):
-        return [n for n in (node.lower, node.upper, node.start) if isinstance(n, Expression)]
+        return declared_expressions(node)
     if isinstance(node, Constant) and node.formula is not None:
         return [node.formula]
     return children(node)

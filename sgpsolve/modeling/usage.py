@@ -16,13 +16,20 @@ def written_expressions(
     definitions: Mapping[str, Expression],
 ) -> Iterator[Expression]:
     """Every expression of a problem, apart from the formulas of its constants."""
-    given = (node for v in variables for node in (v.lower, v.upper, v.start))
     return chain(
         [objective],
         (side for constraint in constraints for side in (constraint.left, constraint.right)),
         definitions.values(),
-        (node for node in given if isinstance(node, Expression)),
+        chain.from_iterable(map(declared_expressions, variables)),
     )
+
+
+def declared_expressions(variable: Variable) -> list[Expression]:
+    """Those of a variable's bounds, start, step and values that are not plain numbers."""
+    given = [variable.lower, variable.upper, variable.start, variable.step]
+    if isinstance(variable.values, Sequence):
+        given += variable.values
+    return [node for node in given if isinstance(node, Expression)]
 
 
 def unused_constants(constants: Sequence[Constant], roots: Iterable[Expression]) -> list[Constant]:

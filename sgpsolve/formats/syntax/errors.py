@@ -17,7 +17,7 @@ _BY_TOKEN = {
     "!=": ("!= cannot be a constraint", "Solve once with <= and once with >="),
     "%": ("% is not an operator", "Write a percentage as a fraction, such as 0.05"),
     "{": ("braces do not group", "Use parentheses"),
-    "|": ("an absolute value is not smooth", "Use a new variable t with -t <= f <= t"),
+    "|": ("bars do not make an absolute value", "Write abs(x)"),
     "#": ("a # with no space before it does not start a comment", "Put a space before the #"),
     ";": ("unexpected ';'", "Remove it, and give each constraint a list entry of its own"),
 }

@@ -12,15 +12,14 @@ What is indexed is read again for each value of its indices, so the trees hold n
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
+from sgpsolve.formats.syntax import functions
 from sgpsolve.formats.syntax.cursor import Cursor
 from sgpsolve.formats.syntax.errors import starts_operand
 from sgpsolve.formats.syntax.ranges import each_index
 from sgpsolve.formats.syntax.scope import AlreadyReported, Index, Scope
 from sgpsolve.formats.syntax.tokens import END, canonical, is_name, is_number, number_value
 from sgpsolve.formats.yaml.document import Scalar
-from sgpsolve.modeling.errors import Fault, nearest, quoted
+from sgpsolve.modeling.errors import Fault, quoted
 from sgpsolve.modeling.expression import (
     Expression,
     Number,
@@ -28,20 +27,10 @@ from sgpsolve.modeling.expression import (
     Product,
     Relation,
     Sum,
-    exp,
-    log,
-    sqrt,
 )
 
 RELATIONS: dict[str, Relation] = {"<=": "<=", ">=": ">=", "==": "==", "=": "=="}
 
-_FUNCTIONS: dict[str, Callable[[Expression], Expression]] = {
-    "sqrt": sqrt,
-    "exp": exp,
-    "log": log,
-    "ln": log,
-    "log10": lambda argument: Product([log(argument)], [log(10)]),
-}
 _SIGNS = {"+": 1, "-": -1}
 _WRITTEN_RELATIONS = frozenset([*RELATIONS, "<", ">", "=<", "=>"])
 _AFTER_PRODUCT = frozenset([*_SIGNS, *RELATIONS, END, ")", "]", ",", "..", "for"])
@@ -53,7 +42,7 @@ class Parser(Cursor):
     def __init__(self, source: Scalar, scope: Scope) -> None:
         super().__init__(source, scope)
         self._spoilt = False
-        self._loops: dict[int, tuple[int, int]] = {}
+        self._loops: dict[int, tuple[int, int] | None] = {}
 
     def operand(self) -> Expression:
         node = self._sum()
@@ -171,7 +160,7 @@ class Parser(Cursor):
         try:
             return self.scope.element(name, index) if index else self.scope.single(name)
         except Fault as fault:
-            if name.lower() in _FUNCTIONS and not self.scope.is_declared(name):
+            if name.lower() in functions.NAMES and not self.scope.is_declared(name):
                 raise Fault(f"{name} needs parentheses", f"Write {name}(x)") from None
             self._read_past(fault, position)
         except AlreadyReported:
@@ -187,31 +176,29 @@ class Parser(Cursor):
         return node
 
     def _call(self, name: str) -> Expression:
-        function = name.lower()
-        if function in _FUNCTIONS:
-            return _FUNCTIONS[function](self._enclosed())
-        if function in ("sum", "prod"):
-            parts = self._repeated(name)
-            if not parts:
-                return Number(float(function == "prod"))
-            return Sum(parts, [1] * len(parts)) if function == "sum" else Product(parts)
-        if canonical(name) in self.scope.families:
-            raise Fault(f"{name} is indexed with square brackets", f"Write {name}[i]")
-        if self.scope.is_declared(canonical(name)) or name in self.scope.indices:
-            raise self.unexpected("an operator")
-        known = [*_FUNCTIONS, "sum", "prod"]
-        guess = nearest(name, known)
-        remedy = f"Did you mean {guess}?" if guess else f"The functions are {', '.join(known)}"
-        raise Fault(f"unknown function {quoted(name)}", remedy)
-
-    def _repeated(self, name: str) -> list[Expression]:
-        """The parts of a `sum` or `prod`, whose opening parenthesis is next."""
-        body = self.position + 1
-        if body not in self._loops:
-            self._loops[body] = self._find_loop(body, name)
-        keyword, end = self._loops[body]
+        function, key = name.lower(), canonical(name)
+        if function not in functions.ALWAYS_BUILT_IN:
+            if key in self.scope.families:
+                raise Fault(f"{name} is indexed with square brackets", f"Write {name}[i]")
+            if self.scope.is_declared(key) or name in self.scope.indices:
+                raise self.unexpected("an operator")
+            if function not in functions.NAMES:
+                raise functions.unknown_function(name)
         self.descend()
-        parts = []
+        arguments: list[Expression] = []
+        opening, loop = "(", None
+        while self.accept(opening):
+            opening, loop = ",", self._loop() if function in functions.AGGREGATES else None
+            arguments += self._repeated(*loop) if loop else [self._sum()]
+        self.expect(")")
+        if function in ("sum", "prod") and len(arguments) == 1 and not loop:
+            raise Fault(f"{name}( lacks its range", f"Write {name}(x[i] for i in 1..n)")
+        self.depth -= 1
+        return functions.applied(function, arguments)
+
+    def _repeated(self, keyword: int, end: int) -> list[Expression]:
+        """The parts of `x[i] for i in 1..n`."""
+        body, parts = self.position, []
         for _ in each_index(self, keyword + 1, end, end - body):
             self.position = body
             parts.append(self._sum())
@@ -219,23 +206,14 @@ class Parser(Cursor):
                 raise self.unexpected("an operator")
             if self._spoilt:
                 raise AlreadyReported
-        self.depth -= 1
-        self.position = end + 1
+        self.position = end
         return parts
 
-    def _find_loop(self, body: int, name: str) -> tuple[int, int]:
-        """Where the `for` and the closing parenthesis of a `sum` or `prod` stand."""
-        tokens, depth, keyword = self.tokens, 0, 0
-        for position in range(body, len(tokens)):
-            token = tokens[position]
-            depth += (token == "(") - (token == ")")
-            if depth < 0 and keyword:
-                return keyword, position
-            if depth < 0:
-                break
-            if token == "for" and not (depth or keyword):
-                keyword = position
-        raise Fault(f"{name}( lacks its range or its )", f"Write {name}(x[i] for i in 1..n)")
+    def _loop(self) -> tuple[int, int] | None:
+        """Where the `for` and the closing parenthesis stand, if the next argument has a range."""
+        if self.position not in self._loops:
+            self._loops[self.position] = _find_loop(self.tokens, self.position)
+        return self._loops[self.position]
 
     def _index(self) -> Index:
         """`[i, j]`, or `[i][j]`."""
@@ -248,6 +226,18 @@ class Parser(Cursor):
             self.expect("]")
         self.depth -= 1
         return tuple(index)
+
+
+def _find_loop(tokens: list[str], body: int) -> tuple[int, int] | None:
+    depth = keyword = 0
+    for position in range(body, len(tokens)):
+        token = tokens[position]
+        depth += (token in ("(", "[")) - (token in (")", "]"))
+        if depth < 0 or (token == "," and not (depth or keyword)):
+            return (keyword, position) if keyword else None
+        if token == "for" and not (depth or keyword):
+            keyword = position
+    raise Fault("a ( is never closed", "Add the missing )")
 
 
 def _signed(node: Expression, sign: int) -> Expression:

@@ -12,7 +12,7 @@ from sgpsolve.formats.syntax.ranges import each_index
 from sgpsolve.formats.syntax.scope import Index, Scope, element_name
 from sgpsolve.formats.syntax.tokens import canonical, is_name, tokenize
 from sgpsolve.formats.yaml.document import List, Map, Node, Scalar, is_empty
-from sgpsolve.formats.yaml.keys import NO_INTEGERS, as_scalar, asks_for_integers, read_keys
+from sgpsolve.formats.yaml.keys import DISCRETE, as_flag, as_scalar, asks_for_integers, read_keys
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.errors import Fault, nearest, quoted
@@ -21,7 +21,7 @@ from sgpsolve.modeling.expression import Constant, Expression, Number, Variable,
 Pairs = list[tuple[Scalar, Node]]
 Values = Callable[[Index], Expression | None]
 
-_VARIABLE_KEYS = ("lower", "upper", "start")
+_VARIABLE_KEYS = ("lower", "upper", "start", "integer", "binary", "step", "values")
 _NOT_FINITE = re.compile(r"\s*([-+−–]?)\s*(\.?(?:inf|infinity|nan)|∞)\s*", re.I)
 
 
@@ -84,14 +84,25 @@ class Declarations:
         elif not is_empty(value):
             cause = f"the variable {quoted(key.text)} is not followed by its bounds in braces"
             remedy = "Write {lower: 1, upper: 9, start: 5}, or {} for no bounds"
-            raise Fault(cause, NO_INTEGERS if asks_for_integers(value) else remedy)
+            raise Fault(cause, DISCRETE if asks_for_integers(value) else remedy)
+        integer, binary = (k in keys and as_flag(keys.pop(k), k) for k in ("integer", "binary"))
+        values = self._catalogue(keys.pop("values")) if "values" in keys else None
         for name, index, given in self._elements(key, list(keys.values())):
-            variable = Variable(element_name(name, index))
+            label = element_name(name, index)
+            variable = Variable(label, integer=integer, binary=binary, values=values)
             variable.line = key.line
             for role, node in zip(keys, given, strict=True):
                 setattr(variable, role, node.value if isinstance(node, Number) else node)
             self._scope.declare(name, index, variable, key.line)
             self.variables.append(variable)
+
+    def _catalogue(self, node: Node) -> list[Expression]:
+        if isinstance(node, List):
+            return [value for item in node.items if (value := self._single(item, "values"))]
+        family = self._scope.families.get(canonical(as_scalar(node, "values").text))
+        if family is None:
+            raise Fault("values is not a list", "Give a list, or the name of one", node.line)
+        return list(family.values())
 
     def _definition(self, key: Scalar, value: Node) -> None:
         for name, index, [given] in self._elements(key, [value]):

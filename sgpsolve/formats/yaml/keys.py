@@ -24,7 +24,10 @@ _MEANT = {
     "exponents": ("powers",),
 }
 
-NO_INTEGERS = "Integer variables are not supported: solve without, then round or fix the value"
+_FLAGS = dict.fromkeys(["true", "yes", "on", "1"], True)
+_FLAGS |= dict.fromkeys(["false", "no", "off", "0"], False)
+
+DISCRETE = "Declare a discrete variable as {integer: true}, {binary: true} or {values: [2, 3, 5]}"
 _WHOLE = re.compile(r"ints?|bool(ean)?|binar(y|ies)|discrete|\w*integers?", re.I)
 
 
@@ -46,7 +49,7 @@ def read_keys(mapping: Map, known: Sequence[str], log: FaultLog) -> dict[str, No
         elif name in known:
             found[name], lines[name] = value, key.line
         elif asks_for_integers(key) or asks_for_integers(value):
-            log.add(Fault(f"unknown key {quoted(key.text)}", NO_INTEGERS, key.line))
+            log.add(Fault(f"unknown key {quoted(key.text)}", DISCRETE, key.line))
         elif guess := _report_unknown(key, known, log):
             guessed[guess] = value
     return guessed | found if guessed else found
@@ -74,10 +77,17 @@ def as_scalar(node: Node, what: str) -> Scalar:
     raise Fault(f"{what} is a {kind}, not a single value", remedy, node.line)
 
 
+def as_flag(node: Node, key: str) -> bool:
+    word = as_scalar(node, key).text.strip().lower()
+    if word not in _FLAGS:
+        raise Fault(f"{key} is {quoted(word)}", f"Write {key}: true, or leave it out", node.line)
+    return _FLAGS[word]
+
+
 def entries(node: Node, what: str, example: str) -> list[Node]:
     """A list's entries, without the empty ones."""
     if isinstance(node, List):
-        return [item for item in node.items if not _is_blank(item)]
+        return [item for item in node.items if not is_blank(item)]
     if is_empty(node):
         return []
     remedy = f"Start each entry with a dash and a space, as in - {example}"
@@ -87,13 +97,13 @@ def entries(node: Node, what: str, example: str) -> list[Node]:
 def pairs(node: Node, what: str, example: str) -> list[tuple[Scalar, Node]]:
     if isinstance(node, Map):
         return node.pairs
-    if _is_blank(node):
+    if is_blank(node):
         return []
     remedy = f"Write each entry as a name, a colon and a space, with no dash: {example}"
     raise Fault(f"{what} is not a mapping", remedy, node.line)
 
 
-def _is_blank(node: Node) -> bool:
+def is_blank(node: Node) -> bool:
     if isinstance(node, Scalar):
         return is_empty(node) or node.text.isspace()
     return not (node.items if isinstance(node, List) else node.pairs)

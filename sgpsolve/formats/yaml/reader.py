@@ -9,7 +9,7 @@ from sgpsolve.formats.decoding import decode
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.yaml.declarations import Declarations, Pairs, declared_name
 from sgpsolve.formats.yaml.document import List, Map, Node, is_empty, read_document
-from sgpsolve.formats.yaml.keys import as_scalar, pairs, read_keys
+from sgpsolve.formats.yaml.keys import as_scalar, is_blank, pairs, read_keys
 from sgpsolve.formats.yaml.statements import read_constraints, read_objective
 from sgpsolve.modeling.compilation import Origin
 from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError, quoted
@@ -126,13 +126,16 @@ def _sections(keys: dict[str, Node], scope: Scope) -> list[Pairs]:
     return sections
 
 
-def _objective(keys: dict[str, Node], scope: Scope) -> tuple[str, Expression, int]:
+def _objective(keys: dict[str, Node], scope: Scope) -> tuple[str | None, Expression, int]:
     """The sense, the objective and its line. A faulty one is 0, while the rest is checked."""
     senses = [key for key in keys if key in _SENSES]
     line = keys[senses[-1]].line if senses else 1
     with scope.entry(line):
         if not senses:
-            raise Fault("the file has no objective", "Add minimize: or maximize:")
+            if is_blank(keys.get("constraints", List(1))):
+                cause = "the file has no objective and no constraints"
+                raise Fault(cause, "Add minimize:, maximize: or constraints:")
+            return None, Number(0.0), line
         if len(senses) > 1:
             raise Fault("the file has both minimize and maximize", "Keep one of them")
         return senses[0], read_objective(keys[senses[0]], scope), line
