@@ -14,9 +14,10 @@ import click
 
 from sgpsolve import __version__
 from sgpsolve.cli.ampl import is_solver_call, solver_main
+from sgpsolve.cli.watchdog import INTERRUPTED as INTERRUPTED
+from sgpsolve.cli.watchdog import watchdog
 
 COMMANDS = ("run", "check", "example", "sweep", "bench", "convert")
-INTERRUPTED = 130
 BLAS_THREADS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -43,6 +44,8 @@ class _Program(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        if not arguments and settings.get("args") is None:  # the process is ours, not a caller's
+            watchdog.start()
         return super().main(*arguments, **settings)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

@@ -106,7 +106,7 @@ def bench(paths: Sequence[str], repeat: int, **given: Any) -> None:
     problems = [task for task in tasks if _is_readable(task, flags)]
     runs: dict[str, list[Run]] = {}
     if problems:
-        with open_session(flags, pool_size(flags)) as session:
+        with open_session(flags, pool_size(flags), files) as session:
             runs = _run_all(problems, settings, repeat, flags, session)
     # Some settings are expected to fail. A problem is unsolved only if all of them do.
     solved = all(any(run.at_best for run in of_file) for of_file in runs.values())
@@ -160,8 +160,7 @@ def _report_runs(runs: Sequence[Run], flags: Flags, session: Session) -> None:
         further = {"at_best": run.at_best, "published": run.published}
         if flags.as_json:
             session.terminal.out(to_json(run.result, **further))
-        if session.csv:
-            session.csv.add(result_record(run.result, False, **further))
+        session.add_row(result_record(run.result, False, **further))
 
 
 def _conclude(
@@ -176,4 +175,5 @@ def _conclude(
 
         labels = setting_labels(settings)
         curves = [{labels[run.setting]: run.result for run in of_file} for of_file in runs.values()]
-        plot_convergence(dict(zip(problem_titles(list(runs)), curves, strict=True)), flags.plot)
+        panels = dict(zip(problem_titles(list(runs)), curves, strict=True))
+        session.plot(lambda path: plot_convergence(panels, path))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,6 +11,7 @@ import click
 
 from sgpsolve.core.options import ENGINES, PRESETS, SCHEMES, Options
 from sgpsolve.studies.grid import finite_number
+from sgpsolve.studies.names import tidy_name
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
@@ -22,9 +23,9 @@ class Flags:
     """The shared options as given. A command that lacks one gets the default."""
 
     engine: str = Options.engine
-    scheme: str = Options.scheme
-    k0: float = Options.k0
-    phi: float = Options.phi
+    scheme: str | None = None
+    k0: float | None = None
+    phi: float | None = None
     theta: float | None = None
     preset: str | None = None
     tolerance: float | None = None
@@ -46,21 +47,9 @@ class Flags:
     verbose: bool = False
 
     def options(self) -> Options:
+        settings = {f.name: getattr(self, f.name, None) for f in fields(Options)}
         try:
-            return Options(
-                engine=self.engine,
-                scheme=self.scheme,
-                k0=self.k0,
-                phi=self.phi,
-                theta=self.theta,
-                preset=self.preset,
-                tolerance=self.tolerance,
-                max_iterations=self.max_iterations,
-                time_limit=self.time_limit,
-                global_=self.global_,
-                gap=self.gap,
-                relax=self.relax,
-            )
+            return Options.from_user(**settings)
         except ValueError as error:
             raise bad_setting(error) from None
 
@@ -90,11 +79,11 @@ def _read_constants(
 ) -> dict[str, float]:
     constants = {}
     for text in texts:
-        name, equals, value = text.partition("=")
+        name, equals, value = text.rpartition("=")
         if not equals or not name.strip():
             raise click.BadParameter(f"write NAME=VALUE, not {text!r}.")
         try:
-            constants[name.replace(" ", "")] = finite_number(value)
+            constants[tidy_name(name)] = finite_number(value)
         except ValueError as error:
             raise click.BadParameter(f"{error}.") from None
     return constants
@@ -118,14 +107,10 @@ _method_options = _together(
     click.option(
         "--scheme",
         **one_of(SCHEMES),
-        default=Options.scheme,
-        show_default=True,
-        help="How the multipliers and the penalty K are updated.",
+        help=f"How the multipliers and the penalty K are updated ({Options.scheme}).",
     ),
-    click.option("--k0", default=Options.k0, show_default=True, help="The first penalty K."),
-    click.option(
-        "--phi", default=Options.phi, show_default=True, help="The factor by which K is raised."
-    ),
+    click.option("--k0", type=float, help=f"The first penalty K ({Options.k0:g})."),
+    click.option("--phi", type=float, help=f"The factor by which K is raised ({Options.phi:g})."),
 )
 
 limit_options = _together(

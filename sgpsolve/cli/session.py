@@ -3,52 +3,68 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from importlib.util import find_spec
+from pathlib import Path
 
 import click
 
+from sgpsolve.cli.exits import ALL_OPTIMAL as ALL_OPTIMAL
+from sgpsolve.cli.exits import BAD_INPUT as BAD_INPUT
+from sgpsolve.cli.exits import NOT_SOLVED as NOT_SOLVED
+from sgpsolve.cli.exits import Refusal as Refusal
+from sgpsolve.cli.exits import require_extra
 from sgpsolve.cli.options import Flags
-from sgpsolve.cli.terminal import Terminal
-from sgpsolve.core.result import Result, Status
+from sgpsolve.cli.outputs import check_outputs
+from sgpsolve.cli.terminal import STANDARD_OUTPUT, Terminal
+from sgpsolve.core.result import Result
 from sgpsolve.core.result_json import ResultFormatError, to_json
 from sgpsolve.formats.loading import PROBLEM_SUFFIXES
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.report.csv_file import CsvFile
+from sgpsolve.report.csv_file import CsvFile, Record
 from sgpsolve.studies.batch import Finished
 from sgpsolve.studies.executor import Executor, ExecutorError, InlineExecutor
+from sgpsolve.studies.files import naming
 from sgpsolve.studies.journal import Journal
 from sgpsolve.studies.solve_task import SolveTask
-from sgpsolve.studies.sources import canonical_path, find_problem_files
-
-ALL_OPTIMAL, NOT_SOLVED, BAD_INPUT = 0, 1, 2
-
-
-class Refusal(click.ClickException):
-    """Bad input that the usage line would not help with."""
-
-    exit_code = BAD_INPUT
+from sgpsolve.studies.sources import find_problem_files
 
 
 class Session:
+    """An output that fails is given up, and the work goes on for as long as another is left."""
+
     def __init__(self, flags: Flags, workers: int | None, resources: ExitStack) -> None:
-        self.terminal = Terminal()
-        _check_outputs(flags)
+        self.terminal = Terminal(on_failure=lambda error: self._give_up(STANDARD_OUTPUT, error))
+        self.write_failed = False
+        self._flags = flags
+        self._outputs = {STANDARD_OUTPUT, *filter(None, (flags.resume, flags.csv, flags.plot))}
         executor = _open_executor(flags.scheduler, workers, self.terminal)
         self.executor = resources.enter_context(closing(executor))
         self.journal: Journal | None = None
-        self.csv: CsvFile | None = None
+        self._csv: CsvFile | None = None
         if flags.resume:
-            self.journal = resources.enter_context(closing(Journal(flags.resume)))
+            with naming(flags.resume):
+                self.journal = resources.enter_context(closing(Journal(flags.resume)))
         if flags.csv:
-            self.csv = resources.enter_context(closing(CsvFile(flags.csv)))
+            self._csv = resources.enter_context(closing(CsvFile(flags.csv)))
         self._warned: set[str] = set()
 
     def keep(self, finished: Finished) -> None:
-        if self.journal and not finished.resumed:
-            self.journal.append(finished.result)
+        if (journal := self.journal) and not finished.resumed:
+            self._write(self._flags.resume, lambda _: journal.append(finished.result))
+
+    def add_row(self, record: Record) -> None:
+        if table := self._csv:
+            self._write(self._flags.csv, lambda _: table.add(record))
+
+    def put_rows_in_order(self, records: Callable[[], Iterable[Record]]) -> None:
+        if table := self._csv:
+            self._write(self._flags.csv, lambda _: table.put_in_order(records()))
+
+    def plot(self, draw: Callable[[Path], None]) -> None:
+        """`draw` is called only if a plot was asked for."""
+        self._write(self._flags.plot, draw)
 
     def warn(self, result: Result, name_file: bool = False) -> None:
         """Each warning once, however many solves repeat it."""
@@ -58,21 +74,42 @@ class Session:
                 self._warned.add(text)
                 self.terminal.remark(text, "warning: ")
 
+    def _write(self, path: Path | None, write: Callable[[Path], None]) -> None:
+        if path is not None and path in self._outputs:
+            try:
+                write(path)
+            except OSError as error:
+                self._give_up(path, error)
+
+    def _give_up(self, output: Path | str, error: OSError) -> None:
+        self._outputs.discard(output)
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has had enough
+            self.write_failed = True
+            self.terminal.remark(f"Cannot write {output}: {error.strerror or error}.", "Error: ")
+        if not self._outputs:
+            raise click.exceptions.Exit(BAD_INPUT if self.write_failed else NOT_SOLVED)
+
 
 @contextmanager
-def open_session(flags: Flags, workers: int | None) -> Iterator[Session]:
-    """`workers` is the size of the local pool, or None to solve in this process."""
+def open_session(flags: Flags, workers: int | None, files: Iterable[str]) -> Iterator[Session]:
+    """`workers` is the size of the local pool, or None to solve in this process.
+
+    `files` are the problem files, which no output may replace.
+    """
+    check_outputs(flags, files)
     try:
         with ExitStack() as resources:
-            yield Session(flags, workers, resources)
+            session = Session(flags, workers, resources)
+            yield session
     except ExecutorError as error:
         raise click.ClickException(str(error)) from None
     except ResultFormatError as error:
         raise Refusal(f"{error}. --resume takes a file of results, or a new name.") from None
-    except BrokenPipeError:
-        raise  # click ends quietly, as `| head` expects
     except OSError as error:
-        raise Refusal(f"{error.filename or 'Output'}: {error.strerror or error}.") from None
+        place = f"{error.filename}: " if error.filename else ""
+        raise Refusal(f"{place}{error.strerror or error}.") from None
+    if session.write_failed:
+        raise click.exceptions.Exit(BAD_INPUT)
 
 
 def located(message: str, result: Result) -> str:
@@ -99,11 +136,6 @@ def read_or_report(task: SolveTask, flags: Flags) -> Problem | None:
         return None
 
 
-def exit_status(statuses: Iterable[Status]) -> int:
-    seen = set(statuses)
-    return BAD_INPUT if "invalid" in seen else NOT_SOLVED if seen - {"optimal"} else ALL_OPTIMAL
-
-
 def pool_size(flags: Flags) -> int | None:
     """For work that stays in this process unless the user asks for more than one job."""
     return flags.jobs if flags.jobs != 1 else None
@@ -117,7 +149,7 @@ def available_cores() -> int:
 
 def _open_executor(scheduler: str | None, workers: int | None, terminal: Terminal) -> Executor:
     if scheduler is not None:
-        _require_extra("--scheduler", "distributed", "cluster")
+        require_extra("--scheduler", "distributed", "cluster")
         from sgpsolve.studies.cluster import DaskExecutor
 
         try:
@@ -129,23 +161,3 @@ def _open_executor(scheduler: str | None, workers: int | None, terminal: Termina
     from sgpsolve.studies.pool import ProcessPool
 
     return ProcessPool(workers)
-
-
-def _check_outputs(flags: Flags) -> None:
-    if flags.plot:
-        _require_extra("--plot", "matplotlib", "plot")
-    if flags.csv:
-        others = [path for path in (flags.resume, flags.start_from, flags.plot) if path]
-        taken = canonical_path(str(flags.csv)) in {canonical_path(str(path)) for path in others}
-        if taken or flags.csv.suffix.lower() in (*PROBLEM_SUFFIXES, ".jsonl"):
-            suggestion = flags.csv.with_suffix(".csv").name
-            raise Refusal(f"--csv would write over {flags.csv}. Give it a name like {suggestion}.")
-
-
-def _require_extra(flag: str, module: str, extra: str) -> None:
-    if find_spec(module) is None:
-        raise Refusal(
-            f"{flag} needs {module}, which comes with the `{extra}` extra. Install it with\n"
-            f'  pip install ".[{extra}]"\n'
-            "in your clone of the sgpsolve repository."
-        )

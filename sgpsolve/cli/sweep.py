@@ -19,13 +19,13 @@ from sgpsolve.cli.session import (
     pool_size,
     read_or_report,
 )
+from sgpsolve.cli.watchdog import INTERRUPTED, watchdog
 from sgpsolve.core.result_json import to_json
-from sgpsolve.modeling.errors import nearest
-from sgpsolve.modeling.problem import Problem
 from sgpsolve.report.sweep import point_line, sweep_record, sweep_records, sweep_report
 from sgpsolve.studies.batch import Finished
 from sgpsolve.studies.grid import Grid, Point, parse_axis
 from sgpsolve.studies.job import Job
+from sgpsolve.studies.sweep import check_axes
 from sgpsolve.studies.sweep import sweep as sweep_grid
 
 
@@ -64,32 +64,24 @@ def sweep(file: str, grid: Grid, **given: Any) -> None:
     problem = read_or_report(job.solve, flags)
     if problem is None:
         click.get_current_context().exit(BAD_INPUT)
-    _check_names(grid, problem, flags)
-    with open_session(flags, pool_size(flags)) as session:
-        try:
-            _solve_points(job, grid, flags, session)
-        finally:
+    try:
+        check_axes(grid, job.solve)
+    except ValueError as error:
+        raise click.UsageError(f"--vary: {error}") from None
+    with open_session(flags, pool_size(flags), [file]) as session:
+
+        def conclude() -> int:
+            session.terminal.clear()
             _conclude(grid, problem.name or file, flags, session)
+            return INTERRUPTED
+
+        try:
+            with watchdog.if_interrupted(conclude):
+                _solve_points(job, grid, flags, session)
+        finally:
+            conclude()
     solved = all(result.status == "optimal" for result in grid.results.values())
     click.get_current_context().exit(ALL_OPTIMAL if solved else NOT_SOLVED)
-
-
-def _check_names(grid: Grid, problem: Problem, flags: Flags) -> None:
-    for name in (axis.name for axis in grid.axes):
-        if name in flags.constants:
-            raise click.UsageError(f"{name} is given to both --set and --vary.")
-        if name not in problem.constants:
-            hint = _hint(name, problem)
-            raise click.UsageError(f"--vary: the file has no constant {name!r}. {hint}")
-
-
-def _hint(name: str, problem: Problem) -> str:
-    if elements := [known for known in problem.constants if known.startswith(f"{name}[")]:
-        return f"Vary one element, from {elements[0]} to {elements[-1]}."
-    if name in problem.model.variable_names:
-        return "It is a variable: fix it with a constant as both bounds, and vary that."
-    meant = nearest(name, problem.constants)
-    return f"Did you mean {meant}?" if meant else "Declare it under `constants`."
 
 
 def _solve_points(job: Job, grid: Grid, flags: Flags, session: Session) -> None:
@@ -112,8 +104,7 @@ def _report_point(finished: Finished, changes: list[str], flags: Flags, session:
     result = finished.result
     if flags.as_json and not finished.resumed:
         session.terminal.out(to_json(result, active_changes=changes))
-    if session.csv:
-        session.csv.add(sweep_record(result, changes))
+    session.add_row(sweep_record(result, changes))
     if flags.verbose or result.status in ("invalid", "failed"):
         session.terminal.remark(point_line(result))
     session.warn(result)
@@ -122,11 +113,10 @@ def _report_point(finished: Finished, changes: list[str], flags: Flags, session:
 def _conclude(grid: Grid, title: str, flags: Flags, session: Session) -> None:
     if not grid.results:
         return
-    if session.csv:
-        session.csv.put_in_order(sweep_records(grid))
+    session.put_rows_in_order(lambda: sweep_records(grid))
     if not flags.as_json:
         session.terminal.out(*sweep_report(grid))
     if flags.plot:
         from sgpsolve.report.plots import plot_sweep
 
-        plot_sweep(grid, title, flags.plot)
+        session.plot(lambda path: plot_sweep(grid, title, path))

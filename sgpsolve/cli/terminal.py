@@ -2,29 +2,44 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
 
 import click
 
+from sgpsolve.cli.exits import NOT_SOLVED, Refusal
 from sgpsolve.report.layout import paragraph, printable
 
 if TYPE_CHECKING:
-    from rich.console import Console
+    from rich.progress import Progress
+
+STANDARD_OUTPUT = "standard output"
 
 
 class Terminal:
-    def __init__(self) -> None:
-        self._bar_console: Console | None = None
+    def __init__(self, on_failure: Callable[[OSError], None] | None = None) -> None:
+        """`on_failure` is told if standard output can take no more. By default that is the end."""
+        self._on_failure = on_failure or _stop
+        self._bar: Progress | None = None
 
     def out(self, *lines: str) -> None:
-        self._write(lines, err=False)
+        try:
+            self._write(lines, err=False)
+        except OSError as error:
+            _discard(sys.stdout)
+            # Windows reports a closed pipe as an invalid argument.
+            self._on_failure(BrokenPipeError() if error.errno == errno.EINVAL else error)
 
     def err(self, *lines: str) -> None:
-        self._write(lines, err=True)
+        try:
+            self._write(lines, err=True)
+        except OSError:  # there is nowhere left to say so, and no result goes this way
+            _discard(sys.stderr)
 
     def remark(self, message: str, prefix: str = "") -> None:
         """A line that a script may search stays whole; a person gets it wrapped."""
@@ -35,7 +50,7 @@ class Terminal:
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[], None]]:
         """Gives the function that advances the bar. There is a bar only on a terminal."""
-        if not sys.stderr.isatty():
+        if total == 1 or not sys.stderr.isatty():
             yield lambda: None
             return
         from rich import progress
@@ -50,19 +65,37 @@ class Terminal:
         bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
         task = bar.add_task("", total=total)
         with bar:
-            self._bar_console = console
+            self._bar = bar
             try:
                 yield lambda: bar.advance(task)
             finally:
-                self._bar_console = None
+                self._bar = None
+
+    def clear(self) -> None:
+        """Take the bar off the screen now, for a program that will end without unwinding."""
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
 
     def _write(self, lines: Iterable[str], err: bool) -> None:
         text = "\n".join(lines)
         if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
             text = click.unstyle(text)
-        if self._bar_console and (err or sys.stdout.isatty()):  # it must go above the bar
+        if self._bar and (err or sys.stdout.isatty()):  # it must go above the bar
             from rich.text import Text
 
-            self._bar_console.print(Text.from_ansi(text), soft_wrap=True)
+            self._bar.console.print(Text.from_ansi(text), soft_wrap=True)
         else:
             click.echo(text, err=err)
+
+
+def _stop(error: OSError) -> None:
+    if isinstance(error, BrokenPipeError):
+        raise click.exceptions.Exit(NOT_SOLVED)  # quietly, as `| head` expects
+    raise Refusal(f"Cannot write {STANDARD_OUTPUT}: {error.strerror}.")
+
+
+def _discard(stream: TextIO) -> None:
+    """Send the rest of the stream nowhere, including what Python would flush on exit."""
+    with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())

@@ -5,9 +5,11 @@ from __future__ import annotations
 import csv
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from sgpsolve.core.result import Result
+from sgpsolve.report.layout import printable
 
 Record = Mapping[str, object]
 FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -36,7 +38,8 @@ class CsvFile:
             self._start_again()
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(OSError):  # every row was flushed, so this failure has been reported
+            self._file.close()
 
     def _start_again(self) -> None:
         if self._rewritable:
@@ -55,8 +58,10 @@ def _cell(value: object) -> object:
         return "true" if value else "false"
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    if isinstance(value, str) and (value.lstrip().startswith(FORMULA_SIGNS) or value[:1].isspace()):
-        return f"'{value}"  # a spreadsheet would run it as a formula
+    if isinstance(value, str):
+        # A spreadsheet would run it as a formula.
+        is_formula = value.lstrip().startswith(FORMULA_SIGNS) or value[:1].isspace()
+        return "'" * is_formula + printable(value)
     return value
 
 
@@ -79,7 +84,7 @@ def result_record(result: Result, with_values: bool, **further: object) -> Recor
         "inner_iterations": result.iterations.inner,
         "solve_seconds": result.solve_seconds,
         **further,
-        "message": result.message,
+        "message": result.message.replace("\n", " "),
     }
     named: dict[str, Record] = {"parameter": result.parameters}
     if with_values:

@@ -48,7 +48,9 @@ class InlineExecutor:
 
     workers = 1
 
-    def __init__(self) -> None:
+    def __init__(self, guarded: bool = True) -> None:
+        """Unless `guarded`, an exception in a task reaches the caller."""
+        self._guarded = guarded
         self._waiting: deque[Task] = deque()
 
     def submit(self, task: Task) -> None:
@@ -56,7 +58,7 @@ class InlineExecutor:
 
     def next_result(self) -> tuple[Task, Result]:
         task = self._waiting.popleft()
-        return task, run_guarded(task)
+        return task, run_guarded(task) if self._guarded else task.run()
 
     def close(self) -> None:
         self._waiting.clear()

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from sgpsolve.core.result import Result
 from sgpsolve.formats.syntax.tokens import is_number, number_value, tokenize
 from sgpsolve.modeling.errors import Fault
+from sgpsolve.studies.names import tidy_name
 
 MOST_POINTS = 100_000
 GRID_FORMS = "NAME=FROM:TO:COUNT, NAME=FROM:TO:COUNT:log or NAME=A,B,C"
@@ -36,7 +37,17 @@ def parse_axis(text: str) -> Axis:
         values = [finite_number(value) for value in grid.split(",")]
     else:
         values = _spaced(finite_number(parts[0]), finite_number(parts[1]), parts[2], spacing)
-    return Axis(name.replace(" ", ""), list(dict.fromkeys(values)), spacing == "log")
+    return Axis(tidy_name(name), list(dict.fromkeys(values)), spacing == "log")
+
+
+def listed_axis(name: str, values: Iterable[float]) -> Axis:
+    try:
+        numbers = [] if isinstance(values, str) else [float(value) for value in values]
+    except (TypeError, ValueError):
+        numbers = []
+    if not numbers or not all(map(math.isfinite, numbers)):
+        raise ValueError(f"the values of {name} must be a list of finite numbers, not {values!r}")
+    return Axis(name, numbers)
 
 
 def finite_number(text: str) -> float:
@@ -65,7 +76,7 @@ class Grid:
     """The points of a sweep in order, the last axis running fastest, and their results so far."""
 
     def __init__(self, axes: Sequence[Axis]) -> None:
-        if len(axes) > 2 or len({axis.name for axis in axes}) < len(axes):
+        if len(axes) not in (1, 2) or len({axis.name for axis in axes}) < len(axes):
             raise ValueError("vary one constant, or two different ones")
         if math.prod(len(axis.values) for axis in axes) > MOST_POINTS:
             raise ValueError(f"a sweep has at most {MOST_POINTS} points")
@@ -81,34 +92,35 @@ class Grid:
 
     def active_changes(self, point: Point) -> list[str]:
         """`+name` for what is active here but not at the optimum before it, `-name` for the
-        reverse.
+        reverse. Only the first constant differs between the two, so it is the cause.
         """
-        before = self.optimum_before(point)
+        before = next(filter(self._is_optimal, _points_before(point, 0)), None)
         if before is None or not self._is_optimal(point):
             return []
         was, now = active_set(self.results[before]), active_set(self.results[point])
         gained = [f"+{name}" for name in now if name not in was]
         return gained + [f"-{name}" for name in was if name not in now]
 
-    def optimum_before(self, point: Point) -> Point | None:
-        return next(filter(self._is_optimal, _points_before(point)), None)
-
     def is_settled(self, point: Point) -> bool:
         """Are all the results in that `active_changes` depends on?"""
-        for other in _points_before(point):
+        for other in _points_before(point, 0):
             if other not in self.results or self._is_optimal(other):
                 return other in self.results
         return True
+
+    def optimum_before(self, point: Point) -> Point | None:
+        """The one to start from: back along the last axis, or else back along the first."""
+        lines = (_points_before(point, axis) for axis in reversed(range(len(point))))
+        return next(filter(self._is_optimal, chain.from_iterable(lines)), None)
 
     def _is_optimal(self, point: Point) -> bool:
         return point in self.results and self.results[point].status == "optimal"
 
 
-def _points_before(point: Point) -> Iterator[Point]:
-    """Nearest first: back along the last axis, and then back along the first."""
-    for axis in reversed(range(len(point))):
-        for index in reversed(range(point[axis])):
-            yield (*point[:axis], index, *point[axis + 1 :])
+def _points_before(point: Point, axis: int) -> Iterator[Point]:
+    """Nearest first."""
+    for index in reversed(range(point[axis])):
+        yield (*point[:axis], index, *point[axis + 1 :])
 
 
 def active_set(result: Result) -> Mapping[str, None]:

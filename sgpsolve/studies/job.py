@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
+from numbers import Integral
 
-from sgpsolve.core.options import Options
 from sgpsolve.core.result import Result, Status
-from sgpsolve.studies.executor import InlineExecutor
-from sgpsolve.studies.multistart import search
-from sgpsolve.studies.solve_task import SolveTask
-
-_DEFAULT_OPTIONS = asdict(Options())
+from sgpsolve.studies.executor import Executor, InlineExecutor
+from sgpsolve.studies.fingerprint import fingerprint
+from sgpsolve.studies.multistart import StartObserver, search
+from sgpsolve.studies.solve_task import Observer, SolveTask
+from sgpsolve.studies.sources import Source
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +22,27 @@ class Job:
     parameters: Mapping[str, float] = field(default_factory=dict)
     """Where this job lies in a sweep."""
 
+    def __post_init__(self) -> None:
+        for name, value, least in (("starts", self.starts, 1), ("seed", self.seed, 0)):
+            if not isinstance(value, Integral) or int(value) < least:
+                raise ValueError(f"{name} must be a whole number from {least}, not {value!r}")
+
     @property
     def hard_limit(self) -> float | None:
         return self.solve.hard_limit
 
-    def run(self) -> Result:
+    def run(
+        self,
+        executor: Executor | None = None,
+        on_iteration: Observer | None = None,
+        on_start: StartObserver | None = None,
+    ) -> Result:
+        """`executor` takes those parts of the job that can run side by side."""
         if self.starts == 1:
-            return self.labelled(self.solve.run())
-        return self.labelled(search(self.solve, self.starts, self.seed, InlineExecutor()))
+            return self.labelled(self.solve.run(on_iteration))
+        # A problem built in Python may call its author's code, whose exceptions must surface.
+        executor = executor or InlineExecutor(guarded=isinstance(self.solve.source, Source))
+        return self.labelled(search(self.solve, self.starts, self.seed, executor, on_start))
 
     def labelled(self, result: Result) -> Result:
         """Mark `result` as this job's answer."""
@@ -44,18 +55,7 @@ class Job:
         result.parameters = dict(self.parameters)
         return result
 
-    def fingerprint(self) -> str:
-        """Options at their defaults are left out, so that adding one keeps old results valid."""
-        source, options = self.solve.source, asdict(self.solve.options)
-        start = None if self.parameters else self.solve.start  # a sweep's starts are its own
-        request = [
-            {name: value for name, value in options.items() if value != _DEFAULT_OPTIONS[name]},
-            dict(self.solve.constants),
-            start.variables if isinstance(start, Result) else start,
-            [self.starts, self.seed] if self.starts > 1 else None,
-            str(source.fault or ""),
-        ]
-        digest = hashlib.sha256(json.dumps(request, sort_keys=True).encode())
-        for content in (source.data, source.row_names, source.column_names):
-            digest.update(hashlib.sha256(content or b"").digest())
-        return digest.hexdigest()[:32]
+    def fingerprint(self) -> str | None:
+        """The starts of a sweep's points are the sweep's own affair, and are left out."""
+        task = replace(self.solve, start=None) if self.parameters else self.solve
+        return fingerprint(task, self.starts, self.seed)

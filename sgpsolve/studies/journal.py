@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sgpsolve.core.result import Result
 from sgpsolve.core.result_json import ResultFormatError, from_data, to_json
+from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.studies.job import Job
 from sgpsolve.studies.sources import canonical_path
 
@@ -25,7 +26,10 @@ class Journal:
         self._mend_last_line(content)
 
     def earlier_result(self, job: Job) -> Result | None:
-        return self._earlier.get((canonical_path(job.solve.source.path), job.fingerprint()))
+        earlier = self._earlier.get((canonical_path(job.solve.source.path), job.fingerprint()))
+        if earlier and earlier.status == "invalid" and _can_be_read(job):
+            return None  # an earlier release refused what this one accepts
+        return earlier
 
     def append(self, result: Result) -> None:
         line = memoryview(f"{to_json(result)}\n".encode())
@@ -45,6 +49,14 @@ class Journal:
             self._file.truncate(len(content) - len(last))
         else:
             self._file.write(b"\n")
+
+
+def _can_be_read(job: Job) -> bool:
+    try:
+        job.solve.problem()
+    except ProblemError:
+        return False
+    return True
 
 
 def read_results(path: Path) -> list[Result]:

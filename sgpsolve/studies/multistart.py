@@ -11,7 +11,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from sgpsolve.core.model import Model
 from sgpsolve.core.result import Optimum, Result
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.studies.executor import Executor, run_all
@@ -19,8 +18,11 @@ from sgpsolve.studies.solve_task import SolveTask, load_solver
 from sgpsolve.studies.starts import StartSampler
 
 SMALLEST_ROUND = 4
+"""Starts in a round: enough to spread over the box, and to occupy a few workers."""
 SAME_OBJECTIVE = 1e-5
-SAME_POINT = 1e-3
+"""The relative difference within which optima tie: ten times the check's default tolerance."""
+SAME_POINT, SAME_NEAR_ZERO = 1e-3, 1e-7
+"""Relative and absolute. An objective within 1e-6 fixes a minimiser only to its square root."""
 LATER_START_SHARE = 0.25
 """Of the time limit, so that one bad start cannot use up the search."""
 
@@ -49,12 +51,12 @@ def search(
     except ProblemError as error:
         return first.abandoned("invalid", str(error))
     load_solver()
-    state = _Search(first, problem.model, starts, on_start)
+    state = _Search(first, starts, on_start)
     sampler = StartSampler(problem, seed)
     try:
         state.run_round([first], executor)
         while count := state.next_round_size():
-            points = sampler.draw(count, state.optima())
+            points = sampler.draw(count, _ranked_optima(state.in_order()))
             state.run_round(state.tasks_in_time(points), executor)
     except KeyboardInterrupt:
         if state.results:
@@ -64,10 +66,8 @@ def search(
 
 
 class _Search:
-    def __init__(
-        self, first: SolveTask, model: Model, starts: int, on_start: StartObserver | None
-    ) -> None:
-        self.first, self.model, self.starts = first, model, starts
+    def __init__(self, first: SolveTask, starts: int, on_start: StartObserver | None) -> None:
+        self.first, self.starts = first, starts
         self._on_start = on_start
         self.results: dict[int, Result] = {}
         self._numbers: dict[SolveTask, int] = {first: 0}
@@ -78,7 +78,7 @@ class _Search:
         return self._limit - (time.perf_counter() - self._began)
 
     def next_round_size(self) -> int:
-        if self.seconds_left() <= 0 or _is_proof(self.results[0]):
+        if self.seconds_left() <= 0 or any(map(_is_proof, self.results.values())):
             return 0
         done = len(self.results)
         return min(max(SMALLEST_ROUND, done // 2), self.starts - done)
@@ -107,38 +107,74 @@ class _Search:
     def in_order(self) -> list[Result]:
         return [self.results[number] for number in sorted(self.results)]
 
-    def optima(self) -> list[Result]:
-        """The verified ones, best first."""
-        verified = [result for result in self.in_order() if result.status == "optimal"]
-        return sorted(verified, key=lambda result: self.model.sense * (result.objective or 0.0))
-
     def conclusion(self) -> Result:
-        results, verified = self.in_order(), self.optima()
-        optima = distinct_optima(verified)
-        best = replace(verified[0] if verified else _most_telling(results), optima=optima)
+        best = best_of(self.in_order(), self.starts)
         best.solve_seconds = time.perf_counter() - self._began
-        if not _is_proof(best):
-            best.message = self._account(best)
-        if optima and (runaways := sum(result.status == "unbounded" for result in results)):
-            warning = f"From {runaways} of the starts, variables ran to 0 or infinity."
-            best.warnings = [*best.warnings, warning]
         return best
 
-    def _account(self, best: Result) -> str:
-        tried = len(self.results)
-        cut_short = f" (of {self.starts} asked for)" if tried < self.starts else ""
-        starts = f"{tried} start{'s' * (tried != 1)}{cut_short}"
-        if not best.optima:
-            return f"{best.message} No optimum was reached from {starts}."
-        reached = best.optima[0].reached
-        lost = tried - sum(optimum.reached for optimum in best.optima)
-        outcome = f"{reached} reached it" + f", and {lost} found no optimum" * (lost > 0)
-        return f"Verified as a local optimum, the best from {starts}; {outcome}."
+
+def best_of(results: Sequence[Result], asked_for: int) -> Result:
+    """The answer of a search in which these starts have ended."""
+    verified = _ranked_optima(results)
+    runaways = [result for result in results if result.status == "unbounded"]
+    if verified:
+        decisive = [result for result in runaways if _improves_on(result, verified[0])]
+        proved = [result for result in verified if result.global_]
+        best = (decisive or proved or verified)[0]
+    else:
+        best = _most_telling(results)
+    best = replace(best, optima=distinct_optima(verified))
+    if not _is_proof(best):
+        best.message = _account(best, len(results), asked_for)
+    if runaways and best.status == "optimal":
+        warning = (
+            f"From {len(runaways)} of the starts, variables ran to 0 or infinity "
+            "without reaching a better objective."
+        )
+        best.warnings = [*best.warnings, warning]
+    return best
+
+
+def _ranked_optima(results: Iterable[Result]) -> list[Result]:
+    """The verified ones, best first."""
+    return sorted((result for result in results if result.status == "optimal"), key=_cost)
+
+
+def _cost(result: Result) -> float:
+    return (-1 if result.sense == "maximize" else 1) * (result.objective or 0.0)
+
+
+def _improves_on(runaway: Result, optimum: Result) -> bool:
+    """`unbounded` also covers a finite limit that is not attained, which an optimum may beat."""
+    if runaway.objective is None or _is_endless(runaway):
+        return True
+    ties = math.isclose(_cost(runaway), _cost(optimum), rel_tol=SAME_OBJECTIVE)
+    return _cost(runaway) < _cost(optimum) and not ties
+
+
+def _account(best: Result, tried: int, asked_for: int) -> str:
+    cut_short = f" (of {asked_for} asked for)" if tried < asked_for else ""
+    starts = f"{tried} start{'s' * (tried != 1)}{cut_short}"
+    if not best.optima:
+        return f"{best.message} No optimum was reached from {starts}."
+    converged = sum(optimum.reached for optimum in best.optima)
+    if best.status == "unbounded":
+        return (
+            f"{best.message} Of {starts}, {converged} ended at a local optimum instead; "
+            f"the best of those is {best.optima[0].objective:.7g}."
+        )
+    lost = tried - converged
+    outcome = f"{best.optima[0].reached} reached it" + f", and {lost} found no optimum" * (lost > 0)
+    return f"Verified as a local optimum, the best from {starts}; {outcome}."
+
+
+def _is_endless(result: Result) -> bool:
+    return result.status == "unbounded" and result.bound is not None and math.isinf(result.bound)
 
 
 def _is_proof(result: Result) -> bool:
     """No other start can change such an answer."""
-    return result.global_ or result.status in ("infeasible", "invalid")
+    return result.global_ or result.status in ("infeasible", "invalid") or _is_endless(result)
 
 
 def _most_telling(results: Sequence[Result]) -> Result:
@@ -166,6 +202,6 @@ def distinct_optima(ranked: Sequence[Result]) -> list[Optimum]:
 def _same_optimum(known: Optimum, objective: float, variables: Mapping[str, float]) -> bool:
     # An objective of zero has no relative accuracy, so nearby points count as the same too.
     return math.isclose(known.objective, objective, rel_tol=SAME_OBJECTIVE) or all(
-        math.isclose(value, known.variables[name], rel_tol=SAME_POINT, abs_tol=1e-7)
+        math.isclose(value, known.variables[name], rel_tol=SAME_POINT, abs_tol=SAME_NEAR_ZERO)
         for name, value in variables.items()
     )

@@ -10,6 +10,7 @@ import math
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -21,11 +22,14 @@ from sgpsolve.studies.executor import Task, overdue, run_guarded
 from sgpsolve.studies.solve_task import load_solver
 
 LONGEST_WAIT = 3600.0  # the system call takes no endless timeout
+MOST_WORKERS_ON_WINDOWS = 61
+"""Windows waits on at most 64 handles at once. This is the standard library's own margin."""
 
 
 class ProcessPool:
     def __init__(self, workers: int) -> None:
-        self.workers = workers
+        on_windows = sys.platform == "win32"
+        self.workers = min(workers, MOST_WORKERS_ON_WINDOWS) if on_windows else workers
         self._waiting: deque[Task] = deque()
         self._running: list[_Worker] = []
 

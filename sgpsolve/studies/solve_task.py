@@ -1,4 +1,4 @@
-"""One solve of one file from one start: the task that every study is built from."""
+"""One solve of one problem from one start: the task that every study is built from."""
 
 from __future__ import annotations
 
@@ -11,27 +11,31 @@ from sgpsolve.core.options import Options
 from sgpsolve.core.result import HistoryEntry, Result, Status
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.studies.sources import Source
+from sgpsolve.studies.sources import InMemory, Source
 
 OVERRUN = 1.5
 GRACE_SECONDS = 5.0
 SLOWEST_READING = 1e5  # bytes a second; reading is outside the time limit
 
 Observer = Callable[[HistoryEntry], None]
+Start = Result | Mapping[str, float] | None
+Fixed = Mapping[str, float | str]
+"""Variables to hold, each at a value or, if it is a choice, at the name of a row."""
 
 
 @dataclass(frozen=True, eq=False)
 class SolveTask:
-    source: Source
+    source: Source | InMemory
     options: Options
     constants: Mapping[str, float] = field(default_factory=dict)
-    start: Result | Mapping[str, float] | None = None
+    start: Start = None
+    fixed: Fixed = field(default_factory=dict)
 
     @property
     def hard_limit(self) -> float | None:
         if self.options.time_limit is None:
             return None
-        reading = len(self.source.data) / SLOWEST_READING
+        reading = self.source.size / SLOWEST_READING
         return OVERRUN * self.options.time_limit + GRACE_SECONDS + reading
 
     def problem(self) -> Problem:
@@ -44,14 +48,14 @@ class SolveTask:
             result = solve_with(self.problem(), self.options, self.start, on_iteration)
         except ProblemError as error:
             return self.abandoned("invalid", str(error))
-        result.file = self.source.path
+        result.file = self.source.path or None
         given = self.start.variables if isinstance(self.start, Result) else None
         if given and result.variables and given.keys().isdisjoint(result.variables):
             result.warnings.append("The saved result has none of these variables and was not used.")
         return result
 
     def abandoned(self, status: Status, message: str) -> Result:
-        return Result(status, message, file=self.source.path)
+        return Result(status, message, file=self.source.path or None)
 
 
 def load_solver() -> None:
@@ -60,6 +64,6 @@ def load_solver() -> None:
 
 
 @lru_cache(maxsize=1)
-def _parse_once(source: Source, constants: tuple[tuple[str, float], ...]) -> Problem:
+def _parse_once(source: Source | InMemory, constants: tuple[tuple[str, float], ...]) -> Problem:
     """A worker is often sent the same file many times running."""
     return source.parse(dict(constants))

@@ -31,6 +31,27 @@ class Source(NamedTuple):
             column_names=self.column_names,
         )
 
+    @property
+    def size(self) -> int:
+        """The bytes that must be read to build the problem."""
+        return len(self.data)
+
+    def paths(self) -> list[Path]:
+        """Every file that was read."""
+        model, names = Path(self.path), {".row": self.row_names, ".col": self.column_names}
+        return [model, *(model.with_suffix(s) for s, data in names.items() if data is not None)]
+
+
+class InMemory(NamedTuple):
+    """A problem built in Python, where a study would otherwise have a file."""
+
+    problem: Problem
+    path: str = ""
+    size: int = 0
+
+    def parse(self, constants: Mapping[str, float]) -> Problem:
+        return self.problem
+
 
 def read_source(path: str) -> Source:
     try:

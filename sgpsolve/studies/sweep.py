@@ -8,11 +8,32 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sgpsolve.core.result import Result
+from sgpsolve.modeling.problem import Problem
 from sgpsolve.studies.batch import Finished
 from sgpsolve.studies.executor import Executor
 from sgpsolve.studies.grid import Grid, Point
 from sgpsolve.studies.job import Job
 from sgpsolve.studies.journal import Journal
+from sgpsolve.studies.names import selected, suggestion
+from sgpsolve.studies.solve_task import SolveTask
+
+
+def check_axes(grid: Grid, task: SolveTask) -> None:
+    """Raise ValueError unless each axis is a constant of the problem that is free to vary."""
+    problem = task.problem()
+    for name in (axis.name for axis in grid.axes):
+        if name in task.constants:
+            raise ValueError(f"{name} is both set and varied. Leave one of the two out.")
+        if name not in problem.constants:
+            raise ValueError(f"the problem has no constant {name!r}. {_hint(name, problem)}")
+
+
+def _hint(name: str, problem: Problem) -> str:
+    if elements := selected([name], problem.constants):
+        return f"Vary one element, from {elements[0]} to {elements[-1]}."
+    if selected([name], problem.model.variable_names):
+        return "It is a variable: fix it with a constant as both bounds, and vary that."
+    return suggestion(name, problem.constants) or "Declare it under `constants`."
 
 
 def sweep(

@@ -60,7 +60,7 @@ def test_exit_statuses(tmp_path):
         (["--plot", "nowhere/picture.png"], "no folder"),
         (["--csv", "nowhere/table.csv"], "nowhere"),
         (["--csv", "fence.yaml"], "would write over"),
-        (["--resume", "fence.yaml"], "fence.yaml:1: not a result"),
+        (["--resume", "fence.yaml"], "would write over"),
         (["--start-from", "fence.yaml"], "fence.yaml:1: not a result"),
     ],
 )

@@ -83,7 +83,17 @@ def test_points_follow_the_closed_form_and_mark_the_bound(fence, tmp_path, jobs)
 def test_each_point_starts_from_a_neighbour(fence, starts):
     outcome = invoke("sweep", fence, "--vary", "area=4,16", "--vary", "widest=1,3,5")
     assert starts == [None, (4, 1), (4, 3), (4, 1), (16, 1), (16, 3)]
-    assert outcome.stdout.count("no longer active: width.upper") == 2
+    assert outcome.exit_code == 0
+
+
+def test_changes_of_active_set_are_those_that_the_first_constant_causes(fence):
+    outcome = invoke("sweep", fence, "--vary", "area=4,16", "--vary", "widest=1,3,5", "--json")
+    changes = {
+        tuple(line["parameters"].values()): line["active_changes"]
+        for line in json_lines(outcome.stdout)
+    }
+    assert len(changes) == 6
+    assert {at: change for at, change in changes.items() if change} == {(16, 3): ["+width.upper"]}
 
 
 def test_it_carries_on_past_a_point_that_fails(fence, starts):

@@ -1,0 +1,120 @@
+"""`sgpsolve run` on one file: what is shown while it is solved, and the outputs at the end."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from sgpsolve.cli.exits import exit_status
+from sgpsolve.cli.options import Flags
+from sgpsolve.cli.session import Session
+from sgpsolve.cli.watchdog import INTERRUPTED, watchdog
+from sgpsolve.core.result import HistoryEntry, Result, Status
+from sgpsolve.core.result_json import to_json
+from sgpsolve.modeling.errors import ProblemError
+from sgpsolve.report.csv_file import result_record
+from sgpsolve.report.solution import ITERATION_HEADER, iteration_line, solution_report, start_line
+from sgpsolve.studies.batch import Finished, solve_batch
+from sgpsolve.studies.executor import ExecutorError, crashed
+from sgpsolve.studies.job import Job
+from sgpsolve.studies.multistart import SearchInterrupted, best_of
+from sgpsolve.studies.solve_task import OVERRUN, load_solver
+
+GRACE_SECONDS = 1.0
+"""Allowed beyond OVERRUN times the limit. The promise is 2 s, and start-up takes the rest."""
+
+
+class SingleRun:
+    def __init__(self, job: Job, flags: Flags, full: bool, session: Session) -> None:
+        self._job, self._flags, self._full, self._session = job, flags, full, session
+        self._terminal = session.terminal
+        self._iterations = 0
+        self._ended_starts: list[Result] = []
+
+    def run(self) -> Status:
+        if self._flags.start_from and self._job.solve.start is None:
+            remark = f"{self._flags.start_from} has no result for this file."
+            self._terminal.remark(remark, "warning: ")
+        try:
+            finished = self._finish()
+        except SearchInterrupted as interruption:
+            self._report(Finished(interruption.result))
+            raise
+        self._session.keep(finished)
+        self._report(finished)
+        return finished.result.status
+
+    def _finish(self) -> Finished:
+        job, session = self._job, self._session
+        if earlier := session.journal and session.journal.earlier_result(job):
+            self._terminal.remark(f"This result is from {self._flags.resume}; nothing was solved.")
+            return Finished(earlier, resumed=True)
+        if self._flags.scheduler and job.starts == 1:
+            return next(solve_batch([job], session.executor, None))
+        try:
+            return Finished(self._solve())
+        except ExecutorError:
+            if self._ended_starts:
+                self._report(Finished(best_of(self._ended_starts, job.starts)))
+            raise
+        except Exception as error:
+            return Finished(crashed(job, error))
+
+    def _solve(self) -> Result:
+        job = self._job
+        with suppress(ProblemError):  # reading is outside the time limit; `run` reports its errors
+            job.solve.problem()
+            load_solver()
+        allowed = OVERRUN * (job.solve.options.time_limit or math.inf) + GRACE_SECONDS
+        with (
+            watchdog.if_interrupted(self._report_interruption),
+            watchdog.if_overdue(allowed, self._report_overrun),
+            self._terminal.progress(job.starts) as advance,
+        ):
+            on_iteration = self._show_iteration if self._flags.verbose else None
+            return job.run(self._session.executor, on_iteration, partial(self._note_start, advance))
+
+    def _show_iteration(self, entry: HistoryEntry) -> None:
+        header = [] if self._iterations else [ITERATION_HEADER]
+        self._iterations += 1
+        self._terminal.err(*header, iteration_line(self._iterations, entry))
+
+    def _note_start(self, advance: Callable[[], None], number: int, result: Result) -> None:
+        self._ended_starts.append(result)
+        advance()
+        if self._flags.verbose:
+            self._terminal.err(start_line(number, result))
+
+    def _report_interruption(self) -> int:
+        self._terminal.clear()
+        if self._ended_starts:
+            self._report(Finished(best_of(self._ended_starts, self._job.starts)))
+        return INTERRUPTED
+
+    def _report_overrun(self) -> int:
+        self._terminal.clear()
+        message = "Time ran out inside one long step, which was given up; raise --time-limit."
+        result = self._job.abandoned("limit", message)
+        if self._ended_starts:
+            result = best_of(self._ended_starts, self._job.starts)
+        self._session.keep(Finished(result))
+        self._report(Finished(result))
+        return exit_status([result.status])
+
+    def _report(self, finished: Finished) -> None:
+        result, flags, session = finished.result, self._flags, self._session
+        if not flags.as_json and result.status != "invalid":
+            self._terminal.out(*solution_report(result, self._full))
+        elif flags.as_json and not finished.resumed:
+            self._terminal.out(to_json(result))
+        session.add_row(result_record(result, with_values=True))
+        if result.status == "invalid":
+            self._terminal.remark(result.message)
+        session.warn(result)
+        if flags.plot and result.status != "invalid":
+            from sgpsolve.report.plots import plot_convergence
+
+            panels = {result.name or self._job.solve.source.path: {"": result}}
+            session.plot(lambda path: plot_convergence(panels, path))
