@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from sgpsolve.algebra.arrays import Floats, Mask
 from sgpsolve.core.box import Box
@@ -20,9 +20,8 @@ class BoxedModel(Model):
     @classmethod
     def of(cls, model: Model, box: Box, start: Floats) -> BoxedModel:
         def boxed(form: Model, factored: BoxedModel | None) -> BoxedModel:
-            return cls(
-                **vars(form) | {"expanded": None}, **vars(box), start=start, factored=factored
-            )
+            own = {f.name: getattr(form, f.name) for f in fields(form)} | {"multiply_out": None}
+            return cls(**own, **vars(box), start=start, factored=factored)
 
         whole = boxed(model, None)
         return whole if model.expanded is None else boxed(model.expanded, whole)

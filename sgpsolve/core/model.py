@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -74,8 +75,14 @@ class Model:
     intermediates: Intermediates | None = None
     objective_function: ObjectiveFunction | None = None
     """The user's own objective, in the file's sense. Row 0 is then empty."""
-    expanded: Model | None = None
-    """The same variables and rows with the differences multiplied out, if that changes any."""
+    multiply_out: Callable[[], Model | None] | None = None
+
+    @cached_property
+    def expanded(self) -> Model | None:
+        """The same variables and rows with the differences multiplied out and the logarithmic means
+        as written. It is built on first use, and is None if it would be the same or too large.
+        """
+        return self.multiply_out() if self.multiply_out else None
 
     @property
     def variable_count(self) -> int:

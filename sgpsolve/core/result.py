@@ -75,6 +75,15 @@ class Optimum(NamedTuple):
     variables: dict[str, float]
 
 
+class SearchProgress(NamedTuple):
+    """A moment of a global search."""
+
+    seconds: float
+    nodes: int
+    best: float | None
+    bound: float | None
+
+
 @dataclass
 class Result:
     status: Status
@@ -120,6 +129,11 @@ class Result:
     nodes: int | None = None
     choices: dict[str, str] = field(default_factory=dict)
     """For each `choose` variable, the name of the row that it took."""
+    discrete: list[str] = field(default_factory=list)
+    """The discrete variables, which are held at their values for the prices."""
+    relaxed_objective: float | None = None
+    """The optimum with the discrete variables treated as continuous."""
+    progress: list[SearchProgress] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)
     descriptions: dict[str, str] = field(default_factory=dict)
     constants: dict[str, float] = field(default_factory=dict)

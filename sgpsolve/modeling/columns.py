@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
 from sgpsolve.core.model import Intermediates
-from sgpsolve.core.operators import Operator
-from sgpsolve.core.terms import Powers, TermMatrix
+from sgpsolve.core.operators import Form, Operator
+from sgpsolve.core.terms import TermMatrix
 from sgpsolve.modeling.signomial import Signomial
 
 
@@ -17,10 +17,13 @@ class Columns:
         self.variable_count = len(signed)
         self.signed = signed
         self._entries: list[tuple[Operator, Signomial, str]] = []
-        self._known: dict[tuple[Operator, frozenset[tuple[Powers, float]]], int] = {}
+        self._known: dict[tuple[Operator, Hashable], int] = {}
+        self.numbers: dict[int, int] = {}
+        """After `finish`: for each column that was kept, its number among the intermediates."""
 
     def intermediate(self, operator: Operator, argument: Signomial, text: Callable[[], str]) -> int:
-        key = (operator, frozenset(argument.items()))
+        in_order = operator.form in (Form.LARGEST, Form.SMALLEST)  # term i is operand i
+        key = (operator, (tuple if in_order else frozenset)(argument.items()))
         if key not in self._known:
             self._known[key] = len(self.signed)
             self._entries.append((operator, argument, text()))
@@ -46,10 +49,11 @@ class Columns:
         for k in reversed(range(len(self._entries))):
             if n + k in used:
                 used.update(j for powers in self._entries[k][1] for j, _ in powers if j >= n)
+        self.numbers = {j: k for k, j in enumerate(sorted(used))}
         kept = [self._entries[j - n] for j in sorted(used)]
         arguments = [argument for _, argument, _ in kept]
         if len(kept) < len(self._entries):
-            moved = {j: n + k for k, j in enumerate(sorted(used))}
+            moved = {j: n + k for j, k in self.numbers.items()}
             rows, arguments = _renumbered(rows, moved), _renumbered(arguments, moved)
         if not kept:
             return rows, n, None

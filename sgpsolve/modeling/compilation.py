@@ -5,20 +5,23 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats
+from sgpsolve.algebra.arrays import Floats, Mask
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model, ObjectiveFunction
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.modeling import signomial
 from sgpsolve.modeling.bounds import bounds_of
 from sgpsolve.modeling.columns import Columns
-from sgpsolve.modeling.errors import Fault, FaultLog
+from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError
 from sgpsolve.modeling.expansion import Expander
 from sgpsolve.modeling.expression import Constraint, Expression, Variable, children
+from sgpsolve.modeling.removable import Rewrites, remove_singularities
 from sgpsolve.modeling.signomial import Signomial
 
 _DIRECTIONS = {"<=": 1.0, ">=": -1.0, "==": 0.0}
@@ -45,44 +48,101 @@ def collection_paused() -> Iterator[None]:
             gc.enable()
 
 
-def compile_model(
+@dataclass(frozen=True)
+class Links:
+    """How the trees as written correspond to the model. The numbers are of intermediates."""
+
+    rewrites: Rewrites
+    whole: Mapping[Expression, int]
+    """The nodes that are kept whole."""
+    nonsmooth: Mapping[Expression, int]
+    """The calls of max, min and abs."""
+
+
+def compile_statement(
     variables: Sequence[Variable],
     objective: Expression | ObjectiveFunction,
     sense: float,
     constraints: Sequence[Constraint],
     definitions: Mapping[str, Expression],
     origin: Origin,
-) -> tuple[Model, Box, Floats]:
-    """The Model, its box and its start (NaN where none was given), or
+) -> tuple[Model, Box, Floats, Links]:
+    """The Model, its box, its start (NaN where none was given) and its links to the trees, or
     a ProblemError with every fault in `origin.log` and every one found here."""
     bounds = [bounds_of(variable, origin.log) for variable in variables]
     lower, upper, start, positive = np.array(bounds, float).reshape(-1, 4).T.copy()
-    names = {node: name for name, node in definitions.items() if children(node)}
-    known = origin.definition_lines
-    lines = {node: known[name] for node, name in names.items() if name in known}
+    statement = _Statement(variables, objective, sense, constraints, definitions, lower < 0)
+    model, links = statement.lifted(origin)
+    return model, Box(lower, upper, positive.astype(bool)), start, links
 
-    def lifted(keeps_differences: bool) -> Model:
-        columns = Columns((lower < 0).tolist())
-        expander = Expander(variables, columns, names, lines, keeps_differences)
+
+def compile_model(*arguments: Any) -> tuple[Model, Box, Floats]:
+    return compile_statement(*arguments)[:3]
+
+
+@dataclass(frozen=True)
+class _Statement:
+    variables: Sequence[Variable]
+    objective: Expression | ObjectiveFunction
+    sense: float
+    constraints: Sequence[Constraint]
+    definitions: Mapping[str, Expression]
+    signed: Mask
+
+    def lifted(self, origin: Origin) -> tuple[Model, Links]:
+        rewrites = remove_singularities(self._roots(), set(compress(self.variables, self.signed)))
+        model, expander, columns = self._model(origin, rewrites, keeps_differences=True)
+        if expander.kept_a_difference or rewrites.trees:
+            model = replace(model, multiply_out=self.multiplied_out)
+        whole, nonsmooth = (
+            {node: columns.numbers[j] for node, j in found.items() if j in columns.numbers}
+            for found in (expander.lifter.whole, expander.lifter.nonsmooth)
+        )
+        return model, Links(rewrites, whole, nonsmooth)
+
+    def multiplied_out(self) -> Model | None:
+        """The form that the thesis's engines take, with no logmean. None if it passes a limit."""
+        try:
+            with collection_paused():
+                return self._model(Origin(FaultLog(None)), Rewrites(), keeps_differences=False)[0]
+        except ProblemError:
+            return None
+
+    def _roots(self) -> Iterator[Expression]:
+        if isinstance(self.objective, Expression):
+            yield self.objective
+        for constraint in self.constraints:
+            yield from (constraint.left, constraint.right)
+        yield from self.definitions.values()
+
+    def _model(
+        self, origin: Origin, rewrites: Rewrites, keeps_differences: bool
+    ) -> tuple[Model, Expander, Columns]:
+        objective, constraints = self.objective, self.constraints
+        names = {node: name for name, node in self.definitions.items() if children(node)}
+        known = origin.definition_lines
+        lines = {node: known[name] for node, name in names.items() if name in known}
+        columns = Columns(self.signed.tolist())
+        expander = Expander(
+            self.variables, columns, names, lines, rewrites.trees, keeps_differences
+        )
         objective_row = _objective_row(objective, expander, origin)
         sides = [_constraint_rows(constraint, expander, origin.log) for constraint in constraints]
         if origin.log.has_faults:
             raise origin.log.error()
         rows = [objective_row, *(row for row, _ in sides), *(right for _, right in sides)]
         rows, column_count, intermediates = columns.finish(rows)
-        return Model(
-            variable_names=[variable.name for variable in variables],
-            sense=sense,
+        model = Model(
+            variable_names=[variable.name for variable in self.variables],
+            sense=self.sense,
             rows=TermMatrix.from_rows(rows[: 1 + len(constraints)], column_count),
             right_sides=TermMatrix.from_rows(rows[1 + len(constraints) :], column_count),
             constraint_names=[str(constraint.name) for constraint in constraints],
             directions=np.array([_DIRECTIONS[constraint.relation] for constraint in constraints]),
             intermediates=intermediates,
             objective_function=None if isinstance(objective, Expression) else objective,
-            expanded=lifted(False) if expander.may_cancel and keeps_differences else None,
         )
-
-    return lifted(True), Box(lower, upper, positive.astype(bool)), start
+        return model, expander, columns
 
 
 def _objective_row(

@@ -1,6 +1,9 @@
-"""Multiplies expression trees out into signomials.
+"""Turns expression trees into signomials in the variables and the intermediates.
 
-What is not a signomial becomes a signomial in further columns, the intermediates (section 4.7).
+Products of posynomials are multiplied out, so that a geometric program stays one. A difference,
+meaning a sum whose sign is not known, stays whole when it is multiplied or divided by anything but
+a number, or raised to a power. Multiplied out, its terms would be larger than their sum, and a
+row's violation would be measured against sizes that its author never wrote.
 """
 
 from __future__ import annotations
@@ -8,11 +11,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from sgpsolve.core.operators import EXP, FUNCTIONS, IDENTITY, LOG, LOOKUP, Form, Operator, lookup
+from sgpsolve.core.operators import EXP, LOG, LOOKUP, Form, named
 from sgpsolve.modeling import arithmetic, limits, signomial
 from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import Fault
-from sgpsolve.modeling.excerpt import excerpt
 from sgpsolve.modeling.expression import (
     Call,
     Constant,
@@ -23,13 +25,17 @@ from sgpsolve.modeling.expression import (
     Sum,
     Variable,
     bottom_up,
+    children,
 )
+from sgpsolve.modeling.lifting import Lifter
 from sgpsolve.modeling.signomial import Signomial
 
 HIGHEST_CANCELLING_POWER = 10
-"""A higher power of a difference is not multiplied out: its terms would cancel away the digits."""
+"""A difference to a higher power is never multiplied out. The terms of (1.1 - 1)^10 already
+exceed their sum by 1e13, which leaves three digits."""
 
 _DEEPEST_RECURSION = 50
+"""Below this depth a tree is expanded from its leaves up, well within Python's limit of frames."""
 
 
 class Expander:
@@ -41,19 +47,18 @@ class Expander:
         columns: Columns,
         names: Mapping[Expression, str],
         lines: Mapping[Expression, int],
-        keeps_differences: bool = False,
+        replaced: Mapping[Expression, Expression],
+        keeps_differences: bool,
     ) -> None:
         """`names` and `lines` say what the definitions are called and where they stand.
 
-        With `keeps_differences`, one that is raised to a power or multiplied by another sum
-        becomes an intermediate. `may_cancel` tells whether any was multiplied out instead.
+        A node in `replaced` is expanded as the tree that stands for it there.
         """
-        self._keeps_differences, self.may_cancel = keeps_differences, False
-        self._variables, self._columns, self._names, self._lines = variables, columns, names, lines
+        self._keeps_differences, self.kept_a_difference = keeps_differences, False
+        self._columns, self._names, self._lines, self._replaced = columns, names, lines, replaced
         self._column_of: dict[Expression, int] = {v: j for j, v in enumerate(variables)}
         self._expanded: dict[Expression, Signomial] = {}
-        self._tables: dict[tuple[float, ...], Operator] = {}
-        self._inlined: set[Expression] = set()
+        self._inlined: set[Expression] = set(replaced)
         self._depth = 0
         self.budget = limits.Budget(
             limits.EXPANDED_SIZE,
@@ -61,6 +66,7 @@ class Expander:
             "and factors",
             "Give long sums that are multiplied or used often a variable and an equality each",
         )
+        self.lifter = Lifter(variables, columns, names, self.budget)
 
     def expand(self, node: Expression) -> Signomial:
         if node in self._column_of:
@@ -71,7 +77,7 @@ class Expander:
             self._depth += 1
             try:
                 if self._depth == _DEEPEST_RECURSION:
-                    for below in bottom_up([node], skip=self._expanded):
+                    for below in bottom_up([node], self._expanded, self._operands):
                         self.expand(below)
                 else:
                     self._expanded[node] = self._operation(node)
@@ -82,6 +88,9 @@ class Expander:
                 self._depth -= 1
         return self._expanded[node]
 
+    def _operands(self, node: Expression) -> Sequence[Expression]:
+        return (self._replaced[node],) if node in self._replaced else children(node)
+
     def _finite(self, node: Number | Constant) -> float:
         if not math.isfinite(node.value):
             name = f"the constant {node.name}" if isinstance(node, Constant) else "a number"
@@ -90,6 +99,8 @@ class Expander:
         return node.value
 
     def _operation(self, node: Expression) -> Signomial:
+        if node in self._replaced:
+            return self.expand(self._replaced[node])
         if isinstance(node, Product):
             return self._product(node)
         if isinstance(node, Sum):
@@ -127,19 +138,22 @@ class Expander:
         opened, several = [], len(sums) > 1
         too_long = several and signomial.too_long_to_multiply([factor for factor, _ in sums])
         for factor, written in sums:
-            if too_long or (several and self._stays_whole(factor)):
-                powers.append((self._intermediate(IDENTITY, factor, written), 1.0))
+            if too_long or ((several or powers) and self._stays_whole(factor)):
+                powers.append((self.lifter.column(factor, written), 1.0))
             else:
                 opened.append(factor)
-        result = signomial.monomial(coefficient, signomial.merge_powers(powers))
+        merged = signomial.merge_powers(powers)
+        if len(merged) < len(powers):
+            merged = self.lifter.keeping_roots(powers, merged, node)
+        result = signomial.monomial(coefficient, merged)
         for factor in opened:
             result = signomial.multiply(result, factor, self.budget)
         return result
 
     def _stays_whole(self, factor: Signomial) -> bool:
-        is_difference = not self._columns.sign(factor)
-        self.may_cancel |= is_difference
-        return is_difference and self._keeps_differences
+        stays = self._keeps_differences and not self._columns.sign(factor)
+        self.kept_a_difference |= stays
+        return stays
 
     def _split_factors(
         self, node: Product
@@ -183,7 +197,7 @@ class Expander:
             return 1 / scale, powers
         divisor = self._nonzero(self.expand(node))
         if len(divisor) > 1:
-            return 1.0, [(self._intermediate(IDENTITY, divisor, node), -1.0)]
+            return 1.0, [(self.lifter.column(divisor, node), -1.0)]
         [(powers, scale)] = divisor.items()
         return scale, [(column, -exponent) for column, exponent in powers]
 
@@ -197,12 +211,9 @@ class Expander:
         base, exponent = self.expand(node.base), self.expand(node.exponent)
         value = signomial.constant_value(exponent)
         if value is None:
-            self._require_unsigned(base, "a variable power")
-            self._require_domain(base, node.base, "a variable power of it")
-            logarithm = self._unary(LOG, base, node.base)
-            argument = signomial.multiply(exponent, logarithm, self.budget)
-            written = Product([node.exponent, Call("log", node.base)])
-            return self._raised(self._unary(EXP, argument, written), sign, node)
+            self.lifter.require_real_power(base, node.base, None)
+            written = Product([node.exponent, Call(LOG.name, node.base)])
+            return self._raised(self.lifter.unary(EXP, self.expand(written), written), sign, node)
         if sign < 0 and value < 0:
             return self._raised(self._raised(base, value, node.base), sign, node)
         return self._raised(base, sign * value, node.base)
@@ -218,15 +229,19 @@ class Expander:
                 self.budget.spend(len(powers))
                 scaled = signomial.scale_powers(powers, exponent)
                 return signomial.monomial(arithmetic.power(coefficient, exponent), scaled)
-        elif whole and exponent > 0:
+        elif exponent == 1:
+            return base
+        elif whole and exponent > 0 and self._multiplies_out(base, exponent):
             signomial.require_few_products(signomial.products_in_power(len(base), int(exponent)))
-            low = exponent <= HIGHEST_CANCELLING_POWER or self._columns.sign(base)
-            if exponent == 1 or (low and not self._stays_whole(base)):
-                return signomial.whole_power(base, int(exponent), self.budget)
+            return signomial.whole_power(base, int(exponent), self.budget)
         if not whole:
-            self._require_unsigned(base, f"the fractional power {exponent:g}")
-            self._require_domain(base, written, f"its power {exponent:g}")
-        return {((self._intermediate(IDENTITY, base, written), exponent),): 1.0}
+            self.lifter.require_real_power(base, written, exponent)
+        return signomial.column(self.lifter.column(base, written), exponent)
+
+    def _multiplies_out(self, base: Signomial, exponent: float) -> bool:
+        if exponent > HIGHEST_CANCELLING_POWER:
+            return bool(self._columns.sign(base))
+        return not self._stays_whole(base)
 
     def _distributes(
         self, coefficient: float, powers: Sequence[tuple[int, float]], exponent: float
@@ -250,69 +265,16 @@ class Expander:
         if len(numbers) == len(operands):
             return signomial.constant(arithmetic.apply(node.function, numbers))
         if node.function == LOOKUP:
-            table = tuple(numbers)
-            if table not in self._tables:
-                self._tables[table] = lookup(table)
-            return self._unary(self._tables[table], operands[0], node.arguments[0])
-        operator = FUNCTIONS[node.function]
+            return self.lifter.entry(numbers, operands[0], node.arguments[0])
+        operator = named(node.function)
         if operator.form is Form.UNARY:
-            return self._unary(operator, operands[0], node.arguments[0])
+            return self.lifter.call(operator, operands[0], node)
         if operator.form is Form.PERSPECTIVE:
             ratio = Product(node.arguments[:1], node.arguments[1:])
-            factor = self._unary(operator, self.expand(ratio), ratio)
-            return signomial.multiply(
-                self._one_term(operands[1], node.arguments[1]), factor, self.budget
-            )
-        return self._extremum(operator, operands, node)
-
-    def _unary(self, operator: Operator, argument: Signomial, written: Expression) -> Signomial:
-        number = signomial.constant_value(argument)
-        if number is not None:
-            arguments = [number, 1.0] if operator.form is Form.PERSPECTIVE else [number]
-            return signomial.constant(arithmetic.apply(operator.name, arguments))
-        if operator.needs_positive:
-            self._require_domain(argument, written, "its logarithm")
-        return {((self._intermediate(operator, argument, written), 1.0),): 1.0}
-
-    def _extremum(self, operator: Operator, operands: list[Signomial], node: Call) -> Signomial:
-        """Each operand becomes one term. Two like terms would merge, so the second is lifted."""
-        if len(operands) == 1:
-            return operands[0]
-        terms: Signomial = {}
-        for operand, written in zip(operands, node.arguments, strict=True):
-            term = self._one_term(operand, written)
-            if not terms.keys().isdisjoint(term):
-                term = {((self._intermediate(IDENTITY, operand, written), 1.0),): 1.0}
-            terms |= term
-        return {((self._intermediate(operator, terms, node), 1.0),): 1.0}
-
-    def _one_term(self, operand: Signomial, written: Expression) -> Signomial:
-        if len(operand) == 1:
-            return operand
-        return {((self._intermediate(IDENTITY, operand, written), 1.0),): 1.0}
-
-    def _require_unsigned(self, base: Signomial, power: str) -> None:
-        """Refuse a real power of a bare variable that may be negative."""
-        if len(base) != 1:
-            return
-        [(powers, coefficient)] = base.items()
-        if len(powers) == 1 and coefficient > 0:
-            [(column, exponent)] = powers
-            if exponent == 1 and column < len(self._variables) and self._columns.signed[column]:
-                name = self._variables[column].name
-                raise Fault(
-                    f"{name} may be negative, so it cannot be raised to {power}",
-                    f"Give {name} a lower bound of 0 or more, or use a whole exponent",
-                )
-
-    def _require_domain(self, argument: Signomial, written: Expression, what: str) -> None:
-        if not argument or self._columns.sign(argument) < 0:
-            cause = f"{excerpt(written, self._names)} is never positive, so {what} is undefined"
-            raise Fault(cause, "Check its sign, and the bounds of any variable in it")
-
-    def _intermediate(self, operator: Operator, argument: Signomial, written: Expression) -> int:
-        self.budget.spend(signomial.size(argument))
-        return self._columns.intermediate(operator, argument, lambda: excerpt(written, self._names))
+            factor = self.lifter.unary(operator, self.expand(ratio), ratio)
+            scale = self.lifter.one_term(operands[1], node.arguments[1])
+            return signomial.multiply(scale, factor, self.budget)
+        return self.lifter.extremum(operator, operands, node)
 
 
 def _signed_parts(node: Sum) -> Iterator[tuple[Expression, int]]:

@@ -289,6 +289,10 @@ def bottom_up(
                 yield path.pop()
 
 
+def has_variables(root: Expression) -> bool:
+    return any(type(node) is Variable for node in bottom_up([root]))
+
+
 def _combine(
     build: Callable[[Expression, Expression], Expression], left: object, right: object
 ) -> Expression:

@@ -32,6 +32,10 @@ def constant_value(signomial: Signomial) -> float | None:
     return signomial.get(()) if len(signomial) == 1 else None if signomial else 0.0
 
 
+def column(number: int, exponent: float = 1.0) -> Signomial:
+    return {((number, exponent),): 1.0}
+
+
 def monomial(coefficient: float, powers: Powers) -> Signomial:
     """One term. A coefficient that has underflowed is a fault: its variables may be huge."""
     return {powers: checked(coefficient)} if powers else constant(coefficient)

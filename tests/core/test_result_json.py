@@ -23,7 +23,14 @@ def test_a_saved_result_of_format_1_opens():
 
 def test_every_key_of_format_1_is_still_written():
     saved, written = json.loads(SAVED), json.loads(to_json(from_json(SAVED)))
-    assert {key: written[key] for key in saved} == saved
+    assert _keys_of(saved, written) == saved
+
+
+def _keys_of(old, new):
+    """`new` without the keys that were added after `old`, at any depth."""
+    if isinstance(old, dict):
+        return {key: _keys_of(old[key], new[key]) for key in old}
+    return [_keys_of(*pair) for pair in zip(old, new, strict=True)] if type(old) is list else new
 
 
 def test_numbers_that_json_lacks_become_null():

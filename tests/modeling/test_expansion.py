@@ -73,3 +73,33 @@ def test_squaring_a_root_keeps_its_domain():
     problem = read(HEAD + "sqrt(x - y)^2")
     assert row_values(problem, [3, 1, 0, 0, 0]) == pytest.approx([2])
     assert math.isnan(row_values(problem, [1, 3, 0, 0, 0])[0])
+
+
+def test_a_product_of_roots_keeps_their_domain():
+    problem = read(HEAD + "sqrt(x - y)*sqrt(x - y)")
+    assert row_values(problem, [3, 1, 0, 0, 0]) == pytest.approx([2])
+    assert math.isnan(row_values(problem, [1, 3, 0, 0, 0])[0])
+
+
+@pytest.mark.parametrize(
+    ("text", "kept", "terms"),
+    [
+        ("z*(x - y)", ["x - y"], 1),
+        ("(x - y)/z", ["x - y"], 1),
+        ("(x - y)^2", ["x - y"], 1),
+        ("(x + 1)*(s + t)", ["s + t"], 2),
+        ("3*(x - y)/2", [], 2),
+        ("z*(x + y)^2*(-x - 1)", [], 6),
+    ],
+)
+def test_a_difference_stays_whole_beside_anything_but_a_number(text, kept, terms):
+    model = read(HEAD + text).model
+    assert (model.intermediates.texts if model.intermediates else []) == kept
+    assert model.rows.term_count == terms
+    assert (model.expanded or model).intermediates is None
+
+
+def test_a_model_too_large_to_multiply_out_has_no_twin():
+    problem = read('variables: {"x[1..60]": {}}\nminimize: (sum(x[i] for i in 1..60) - 1)^8')
+    assert problem.model.expanded is None
+    assert row_values(problem, [0.05] * 60) == pytest.approx([256])
