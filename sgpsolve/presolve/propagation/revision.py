@@ -1,0 +1,192 @@
+"""One step of propagation: narrowing every slot of one relation (HC4-revise; Benhamou and others,
+"Revising hull and box consistency", 1999)."""
+
+from __future__ import annotations
+
+import math
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.core.intervals.arithmetic import down, power, product, quotient, root, up
+from sgpsolve.presolve.propagation.network import Network
+from sgpsolve.presolve.propagation.store import Store, view
+
+INFINITY = math.inf
+WORK_BETWEEN_CHECKS = 2000
+"""Terms revised between looks at the clock: 0.1 ms compiled, and 20 ms interpreted."""
+
+
+class Reviser:
+    """Each method that returns a bool returns False if it has shown the box to be empty."""
+
+    def __init__(self, network: Network, store: Store) -> None:
+        terms, self.store = network.terms, store
+        self.row_count, self.curves = terms.row_count, network.curves
+        self.row_starts = view(terms.term_row.searchsorted(np.arange(terms.row_count + 1)))
+        self.term_starts, self.columns = view(terms.term_starts()), view(terms.entry_column)
+        self.exponents, self.reductions = view(terms.exponents), view(network.reductions)
+        self.outputs, self.curve_inputs = view(network.outputs), view(network.curve_inputs)
+        # A minimum is handled as minus the maximum of the negated terms.
+        signed = terms.coefficients * np.where(network.reductions < 0, -1, 1)[terms.term_row]
+        slack = np.abs(signed) * network.tolerances
+        self.coefficient_low, self.coefficient_high = view(signed - slack), view(signed + slack)
+
+        # What the forward pass leaves for the backward one.
+        self.term_low, self.term_high = view(np.zeros(len(signed))), view(np.zeros(len(signed)))
+        self.sum_low, self.sum_high = view(np.zeros(len(signed))), view(np.zeros(len(signed)))
+        self.vanishing_factors = view(np.zeros(len(signed), np.intp))
+        entries = len(terms.exponents)
+        self.factor_low, self.factor_high = view(np.zeros(entries)), view(np.zeros(entries))
+        self.prefix_low, self.prefix_high = view(np.zeros(entries)), view(np.zeros(entries))
+
+    def revise(self, relation: int, backward: bool) -> bool:
+        """Narrow the relation's output and then, if `backward`, its inputs."""
+        if relation >= self.row_count:
+            return self._revise_curve(relation, backward)
+        for term in range(self.row_starts[relation], self.row_starts[relation + 1]):
+            self._multiply(term)
+        if self.reductions[relation] == 0:
+            return self._revise_sum(relation, backward)
+        return self._revise_extremum(relation, backward)
+
+    def _revise_curve(self, relation: int, backward: bool) -> bool:
+        store, curve = self.store, self.curves[relation - self.row_count]
+        source, output = self.curve_inputs[relation - self.row_count], self.outputs[relation]
+        low, high = curve.image(store.lower[source], store.upper[source])
+        if not store.narrow(output, low, high, relation):
+            return False
+        if not backward or (store.lower[output] <= low and high <= store.upper[output]):
+            return True
+        low, high = curve.preimage(
+            store.lower[source], store.upper[source], store.lower[output], store.upper[output]
+        )
+        return store.narrow(source, low, high, -1)
+
+    def _revise_sum(self, row: int, backward: bool) -> bool:
+        store, output = self.store, self.outputs[row]
+        first, end = self.row_starts[row], self.row_starts[row + 1]
+        low, high = 0.0, 0.0
+        all_above, all_below, some_nonzero = True, True, False
+        for term in range(first, end):
+            self.sum_low[term], self.sum_high[term] = low, high
+            low = down(low + self.term_low[term]) if low else self.term_low[term]
+            high = up(high + self.term_high[term]) if high else self.term_high[term]
+            all_above = all_above and self.term_low[term] >= 0
+            all_below = all_below and self.term_high[term] <= 0
+            some_nonzero = some_nonzero or self.vanishing_factors[term] == 0
+        if some_nonzero and (all_above or all_below) and not store.exclude_zero(output, row):
+            return False
+        if not store.narrow(output, low, high, row):
+            return False
+        if not backward or (store.lower[output] <= low and high <= store.upper[output]):
+            return True
+        # The other terms are added up afresh, since subtracting one from the total would cancel.
+        low, high = store.lower[output], store.upper[output]
+        for term in range(end - 1, first - 1, -1):
+            least, most = down(low - self.sum_high[term]), up(high - self.sum_low[term])
+            if not self._divide(term, least, most):
+                return False
+            low, high = down(low - self.term_high[term]), up(high - self.term_low[term])
+        return True
+
+    def _revise_extremum(self, row: int, backward: bool) -> bool:
+        store, output, is_maximum = self.store, self.outputs[row], self.reductions[row] > 0
+        first, end = self.row_starts[row], self.row_starts[row + 1]
+        low, high = -INFINITY, -INFINITY
+        some_above, all_below = False, True
+        for term in range(first, end):
+            low, high = max(low, self.term_low[term]), max(high, self.term_high[term])
+            is_nonzero = self.vanishing_factors[term] == 0
+            some_above = some_above or (is_nonzero and self.term_low[term] >= 0)
+            all_below = all_below and is_nonzero and self.term_high[term] <= 0
+        if (some_above or all_below) and not store.exclude_zero(output, row):
+            return False
+        if not store.narrow(
+            output, low if is_maximum else -high, high if is_maximum else -low, row
+        ):
+            return False
+        if not backward:
+            return True
+        low = store.lower[output] if is_maximum else -store.upper[output]
+        high = store.upper[output] if is_maximum else -store.lower[output]
+        return self._limit_terms(first, end, low, high)
+
+    def _limit_terms(self, first: int, end: int, low: float, high: float) -> bool:
+        """No term is above their maximum. If only one can reach it, that one is the maximum."""
+        reaching = 0
+        for term in range(first, end):
+            reaching += self.term_high[term] >= low
+        for term in range(first, end):
+            is_maximum = reaching == 1 and self.term_high[term] >= low
+            if not self._divide(term, low if is_maximum else -INFINITY, high):
+                return False
+        return True
+
+    def _multiply(self, term: int) -> None:
+        """The forward pass through a term."""
+        store, vanishing = self.store, 0
+        low, high = self.coefficient_low[term], self.coefficient_high[term]
+        for entry in range(self.term_starts[term], self.term_starts[term + 1]):
+            slot = self.columns[entry]
+            least, most = power(store.lower[slot], store.upper[slot], self.exponents[entry])
+            self.factor_low[entry], self.factor_high[entry] = least, most
+            self.prefix_low[entry], self.prefix_high[entry] = low, high
+            low, high = product(low, high, least, most)
+            vanishing += store.may_vanish(slot)
+        self.term_low[term], self.term_high[term] = low, high
+        self.vanishing_factors[term] = vanishing
+
+    def _divide(self, term: int, least: float, most: float) -> bool:
+        """The backward pass through a term that must lie in [least, most]."""
+        if least <= self.term_low[term] and self.term_high[term] <= most:
+            return True
+        store, holds_zero = self.store, least <= 0 <= most
+        after_low, after_high = 1.0, 1.0
+        for entry in range(self.term_starts[term + 1] - 1, self.term_starts[term] - 1, -1):
+            slot, low, high = self.columns[entry], self.factor_low[entry], self.factor_high[entry]
+            rest_low, rest_high = product(
+                self.prefix_low[entry], self.prefix_high[entry], after_low, after_high
+            )
+            after_low, after_high = product(after_low, after_high, low, high)
+            if holds_zero and self.vanishing_factors[term] > store.may_vanish(slot):
+                continue  # another factor can be 0, and then this one is free
+            low, high = quotient(low, high, least, most, rest_low, rest_high)
+            if low > high:
+                return False
+            low, high = root(store.lower[slot], store.upper[slot], low, high, self.exponents[entry])
+            if not store.narrow(slot, low, high, -1):
+                return False
+            if not holds_zero and not store.exclude_zero(slot, -1):
+                return False
+        return True
+
+    def term_ranges(self) -> tuple[Floats, Floats]:
+        for term in range(len(self.term_low)):
+            self._multiply(term)
+        return np.array(self.term_low), np.array(self.term_high)
+
+    def sweep(self, relations: Any) -> bool:
+        """One forward pass through the relations, in the order given."""
+        place, count = 0, len(relations)
+        while place < count and self.revise(relations[place], False):
+            place += 1
+        return place == count
+
+    def run(self, deadline: float) -> bool:
+        """Revise relations until none is waiting, or `perf_counter` passes the deadline."""
+        work = 0
+        while self.store.length:
+            relation = self.store.pop()
+            if not self.revise(relation, True):
+                return False
+            work += 1
+            if relation < self.row_count:
+                work += self.row_starts[relation + 1] - self.row_starts[relation]
+            if work > WORK_BETWEEN_CHECKS:
+                work = 0
+                if perf_counter() > deadline:
+                    break
+        return True
