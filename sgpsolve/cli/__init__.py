@@ -77,8 +77,23 @@ class _Program(click.Group):
         return super().resolve_command(ctx, args)
 
 
+def _print_version(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked and not ctx.resilient_parsing:
+        from sgpsolve.algebra.build import DESCRIPTION
+
+        click.echo(f"sgpsolve {__version__}\nbuild: {DESCRIPTION}")
+        ctx.exit()
+
+
 @click.group("sgpsolve", _Program, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="sgpsolve", message="%(prog)s %(version)s")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version and the build, and exit.",
+)
 def main() -> None:
     """Solve signomial programs with equality and inequality constraints.
 

@@ -8,6 +8,7 @@ import click
 import pytest
 
 from sgpsolve import __version__
+from sgpsolve.algebra.build import DESCRIPTION
 from sgpsolve.cli import COMMANDS, main
 from sgpsolve.core.result import Result
 from sgpsolve.core.result_json import to_json
@@ -55,7 +56,8 @@ def test_a_slip_gets_a_suggestion(arguments, hint):
 
 
 def test_version():
-    assert invoke("--version").stdout == f"sgpsolve {__version__}\n"
+    lines = invoke("--version").stdout.splitlines()
+    assert lines == [f"sgpsolve {__version__}", f"build: {DESCRIPTION}"]
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,13 @@
 
 import logging
 import socket
+import sys
 from contextlib import closing
 
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 
+import sgpsolve
 from sgpsolve.studies import cluster
 from sgpsolve.studies.executor import ExecutorError, run_all
 from tests.command_line import BROKEN, FENCE, VALLEYS, invoke, json_lines, write
@@ -52,6 +54,54 @@ def test_a_search_and_a_sweep_give_what_they_give_here(address, tmp_path):
     sweep = ("sweep", write(tmp_path / "fence.yaml", FENCE), "--vary", "area=1,4,9", "--json")
     lines = json_lines(invoke(*sweep, "--scheduler", address).stdout)
     assert sorted(line["objective"] for line in lines) == pytest.approx([4, 8, 12])
+
+
+@pytest.mark.parametrize(
+    ("stand_in", "finding"),
+    [("None", "is not installed"), ("type('Old', (), {'__version__': '0.0.1'})", "release 0.0.1")],
+)
+def test_a_worker_without_this_release_is_named_and_left_running(
+    address, tmp_path, stand_in, finding
+):
+    hide = f"import sys, sgpsolve; sys.kept = sgpsolve; sys.modules['sgpsolve'] = {stand_in}"
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        odd, sound = workers = sorted(client.nthreads())
+        client.run(exec, hide, {}, workers=[odd])
+        try:
+            outcome = invoke("run", write(tmp_path / "fence.yaml", FENCE), "--scheduler", address)
+        finally:
+            client.run(exec, "import sys; sys.modules['sgpsolve'] = sys.kept", {}, workers=[odd])
+        assert sorted(client.nthreads()) == workers
+    assert outcome.exit_code == 2
+    assert f"{finding} on the worker at {odd}." in outcome.stderr
+    assert sound not in outcome.stderr
+
+
+def test_a_scheduler_without_this_release_is_named(address, monkeypatch):
+    monkeypatch.setattr(sgpsolve, "__version__", "0.0.1")  # the scheduler runs in this process
+    with pytest.raises(ExecutorError, match=r"release 0\.0\.1 on the scheduler"):
+        cluster.DaskExecutor(address)
+    monkeypatch.setitem(sys.modules, "sgpsolve", None)
+    with pytest.raises(ExecutorError, match="not installed on the scheduler"):
+        cluster.DaskExecutor(address)
+
+
+def test_a_lost_scheduler_gives_one_message(tmp_path, monkeypatch, caplog):
+    def lose_the_scheduler(executor):
+        local.close()
+        return next_result(executor)
+
+    next_result = cluster.DaskExecutor.next_result
+    monkeypatch.setattr(cluster.DaskExecutor, "next_result", lose_the_scheduler)
+    monkeypatch.setattr(cluster, "CONNECTION_SECONDS", 3)
+    with local_cluster(0, tmp_path) as local:
+        address = local.scheduler_address
+        outcome = invoke("run", write(tmp_path / "fence.yaml", FENCE), "--scheduler", address)
+    assert outcome.exit_code == 1
+    (message,) = (line for line in outcome.stderr.splitlines() if not line.startswith("Waiting"))
+    assert f"{address} has gone" in message
+    assert not [record for record in caplog.records if record.exc_info]
 
 
 def test_a_worker_killed_part_way_loses_nothing(address, tmp_path):

@@ -6,7 +6,7 @@ import pytest
 from sgpsolve.core.options import Options
 from sgpsolve.core.result import Result
 from sgpsolve.studies.executor import InlineExecutor
-from sgpsolve.studies.multistart import SearchInterrupted, search
+from sgpsolve.studies.multistart import SearchInterrupted, best_of, search
 from sgpsolve.studies.solve_task import SolveTask
 from sgpsolve.studies.sources import Source
 from tests.command_line import FENCE, VALLEYS, invoke, json_lines, solver, write
@@ -75,6 +75,28 @@ def test_ctrl_c_hands_over_the_best_so_far():
     with pytest.raises(SearchInterrupted) as caught:
         search(task(VALLEYS), 20, 0, InlineExecutor(), interrupt)
     assert sum(optimum.reached for optimum in caught.value.result.optima) == 3
+
+
+def test_a_start_that_proves_the_model_unbounded_outweighs_a_local_optimum():
+    band = "variables: {x: {lower: -inf}}\nminimize: x\nconstraints: [-2 <= 1/x <= 2]"
+    result = search(task(band), 20, 0, InlineExecutor())
+    assert (result.status, result.runaway) == ("unbounded", ["x"])
+    assert result.optima[0].objective == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    ("sense", "limit", "bound", "status"),
+    [
+        ("minimize", 2.0, None, "optimal"),
+        ("minimize", 0.5, None, "unbounded"),
+        ("maximize", 2.0, None, "unbounded"),
+        ("minimize", 2.0, -np.inf, "unbounded"),
+    ],
+)
+def test_a_limit_that_is_not_attained_counts_only_if_it_is_better(sense, limit, bound, status):
+    optimum = Result("optimal", "", sense=sense, objective=1.0)
+    runaway = Result("unbounded", "", sense=sense, objective=limit, bound=bound)
+    assert best_of([optimum, runaway], 2).status == status
 
 
 def test_starts_that_find_no_optimum_are_counted(monkeypatch):

@@ -1,4 +1,5 @@
 import multiprocessing
+import sys
 from contextlib import closing
 
 from sgpsolve.studies.executor import InlineExecutor, run_all
@@ -21,6 +22,13 @@ def test_an_exception_a_kill_or_a_hang_costs_that_task_alone():
     assert "ZeroDivisionError: by script" in results[tasks[1]].message
     assert "worker process" in results[tasks[3]].message
     assert not multiprocessing.active_children()
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "linux")
+    assert ProcessPool(128).workers == 128
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert ProcessPool(128).workers == 61
 
 
 def test_tasks_are_drawn_only_as_workers_come_free():
