@@ -21,7 +21,7 @@ from sgpsolve.cli.session import (
     read_or_report,
 )
 from sgpsolve.cli.terminal import Terminal
-from sgpsolve.core.options import ENGINES, SCHEMES, Options
+from sgpsolve.core.options import ENGINES, SCHEMES, THESIS_SCHEMES, Options
 from sgpsolve.core.result import Result
 from sgpsolve.core.result_json import to_json
 from sgpsolve.report.comparison import comparison_report, problem_titles, run_line, setting_labels
@@ -49,8 +49,8 @@ from sgpsolve.studies.sources import read_source
     "schemes",
     **options.one_of(SCHEMES),
     multiple=True,
-    default=SCHEMES,
-    help="May be repeated. The default is all four.",
+    default=THESIS_SCHEMES,
+    help="May be repeated. The default is I to IV. penalty never updates the multipliers.",
 )
 @click.option(
     "--k0",
@@ -64,7 +64,7 @@ from sgpsolve.studies.sources import read_source
     "phis",
     type=float,
     multiple=True,
-    help="May be repeated. The default is 2, 4 and 8 for Schemes II and IV, else 2.",
+    help="May be repeated. The default is 2, 4 and 8 for II, IV and penalty, else 2.",
 )
 @click.option(
     "--repeat",

@@ -8,8 +8,9 @@ from typing import Any
 
 from sgpsolve.core.presets import DEFAULT, NAMED, Preset
 
-ENGINES = ("auto", "crgcp", "ggp", "barrier")
-SCHEMES = ("I", "II", "III", "IV")
+ENGINES = ("auto", "crgcp", "ggp", "avriel-gurovich", "barrier")
+THESIS_SCHEMES = ("I", "II", "III", "IV")
+SCHEMES = (*THESIS_SCHEMES, "penalty")
 PRESETS = tuple(NAMED)
 SCHEME_SETTINGS = ("scheme", "k0", "phi", "theta")
 

@@ -50,11 +50,17 @@ class Subproblem(NamedTuple):
     subproblems: int
     """Linearly constrained (or barrier) subproblems solved in this call."""
     inner: int
-    """Steps taken in this call."""
+    """Steps taken in this call, or by the polishing that found this point."""
     note: str = ""
     """For a stop other than PROGRESS or CONVERGED: a clause that says what went wrong."""
     convex_there: bool = False
     """The engine saw no negative curvature at x, which spares the search for it."""
+    before_polishing: Subproblem | None = None
+    """If polishing found this point: the dual iteration's own result, from which it started."""
+
+    @property
+    def polished(self) -> bool:
+        return self.before_polishing is not None
 
 
 class Engine(Protocol):

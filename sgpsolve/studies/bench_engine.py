@@ -16,7 +16,8 @@ from sgpsolve.pipeline.attempt import Attempter, Start, Strategy
 def bench_engine(problem: Problem, options: Options) -> str:
     """The thesis's engine wherever it can run. Its preset has no barrier engine."""
     model = BoxedModel.of(problem.model, problem.box, problem.start)
-    return "barrier" if not options.thesis and _crgcp_refuses(model, options) else "crgcp"
+    needs_barrier = options.parameters.allows_barrier and _crgcp_refuses(model, options)
+    return "barrier" if needs_barrier else "crgcp"
 
 
 def _crgcp_refuses(model: BoxedModel, options: Options) -> bool:

@@ -46,7 +46,7 @@ class TimedRun:
     """As asked for. Where its engine is `auto`, that of `solve` is the one chosen."""
     solve: SolveTask
     repeat: int
-    _loaded: ClassVar[set[tuple[str, bool]]] = set()
+    _loaded: ClassVar[set[tuple[str, str | None]]] = set()
 
     @property
     def hard_limit(self) -> float | None:
@@ -67,8 +67,8 @@ class TimedRun:
     def _load_engine(self) -> None:
         """Keep the imports of an engine's first solve out of the times."""
         options = self.solve.options
-        if (options.engine, options.thesis) not in self._loaded:
-            self._loaded.add((options.engine, options.thesis))
+        if (options.engine, options.preset) not in self._loaded:
+            self._loaded.add((options.engine, options.preset))
             replace(self.solve, options=replace(options, max_iterations=1)).run()
 
     def _labelled(self, result: Result) -> Result:

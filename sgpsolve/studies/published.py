@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from sgpsolve.core.options import Options
+from sgpsolve.core.presets import THESIS
 
 TEST_PROBLEMS = ("equality-a", "equality-b", "equality-c", "equality-d")
-THETA = 1.0
+THETA = THESIS.theta
 TIME_LIMIT = 10.0  # only a safety net: the 3 s of 1976 would make the table depend on the machine
 
 # Dual iterations / linearly constrained subproblems on Test Problems A to D, by scheme, K0 and φ.
@@ -27,15 +28,23 @@ TABLE_5_2 = {
 
 
 def planned_parameters(scheme: str) -> tuple[list[float], list[float]]:
-    """The values of K0 and of φ that section 5.4.4 tries for this scheme."""
-    rows = [row for row in TABLE_5_2 if row[0] == scheme]
+    """The values of K0 and of φ that section 5.4.4 tries for this scheme.
+
+    The exterior penalty is Scheme II without its update of λ, and takes the same values.
+    """
+    rows = [row for row in TABLE_5_2 if row[0] == ("II" if scheme == "penalty" else scheme)]
     return sorted({k0 for _, k0, _ in rows}), sorted({phi for _, _, phi in rows})
 
 
 def published_counts(problem: str | None, options: Options) -> str | None:
     """The cell of Table 5.2, if this run repeats one."""
     row = TABLE_5_2.get((options.scheme, options.k0, options.phi))
-    repeats = options.thesis and options.engine == "crgcp" and options.theta in (None, THETA)
-    if row is None or not repeats or problem not in TEST_PROBLEMS:
+    repeats = options.parameters is THESIS and options.engine == "crgcp"
+    if (
+        row is None
+        or not repeats
+        or options.theta not in (None, THETA)
+        or problem not in TEST_PROBLEMS
+    ):
         return None
     return row[TEST_PROBLEMS.index(problem)]

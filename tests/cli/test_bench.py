@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from sgpsolve.core.options import SCHEMES, Options
+from sgpsolve.core.options import THESIS_SCHEMES, Options
 from sgpsolve.core.result import Iterations, Result
 from sgpsolve.report.comparison import comparison_report
 from sgpsolve.studies.bundled import bundled_problems
@@ -14,7 +14,7 @@ OPTIMA = {"equality-a": 0.5, "equality-b": 52 / 27, "equality-c": 319.4, "equali
 
 
 def test_the_default_grid_is_that_of_section_5_4():
-    settings = settings_grid(Options(), ["crgcp"], SCHEMES, [], [])
+    settings = settings_grid(Options(), ["crgcp"], THESIS_SCHEMES, [], [])
     expected = {(s, k0, 2) for s in ("I", "III") for k0 in (0.1, 1, 10)}
     expected |= {(s, 1, phi) for s in ("II", "IV") for phi in (2, 4, 8)}
     assert {(s.scheme, s.k0, s.phi) for s in settings} == expected
@@ -49,7 +49,7 @@ def test_engines_are_compared_and_a_bad_file_is_reported_once(tmp_path):
 
 
 def test_failures_and_other_optima_are_marked_and_rank_below_slow_successes():
-    settings = settings_grid(Options(), ["crgcp"], SCHEMES, [1], [2])
+    settings = settings_grid(Options(), ["crgcp"], THESIS_SCHEMES, [1], [2])
     outcomes = [
         ("limit", 9, 0.001),
         ("optimal", 7, 0.001),

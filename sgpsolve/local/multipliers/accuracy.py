@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from sgpsolve.local.protocol import Subproblem
 
-FIRST_ACCURACY = 1e-2
+FIRST_ACCURACY = 1e-2  # this and the thresholds on δ below are those of the thesis
 
 
 def subproblem_accuracy(solved: Sequence[Subproblem]) -> float:

@@ -1,4 +1,4 @@
-"""Schemes I-IV of chapter 5: each pairs a step rule with a penalty rule."""
+"""Schemes I-IV of chapter 5 and the exterior penalty: each is a step rule and a penalty rule."""
 
 from __future__ import annotations
 
@@ -9,9 +9,8 @@ from typing import NamedTuple
 from sgpsolve.core.options import Options
 from sgpsolve.local.protocol import Subproblem
 
-LARGEST_PENALTY = 1e12  # Rule 2 as printed has no cap
-THESIS_THETA = 1.0
-DEFAULT_THETA = 0.25
+LARGEST_PENALTY = 1e12
+"""Rule 2 as printed has no cap. Beyond this, rounding in 2K·h swamps the objective's gradient."""
 
 StepRule = Callable[[Sequence[Subproblem], float], float]
 PenaltyRule = Callable[[Sequence[Subproblem], float, Options], float]
@@ -56,7 +55,7 @@ def cubic_maximum(rise: float, first_slope: float, last_slope: float) -> float:
 
 def raise_when_slow(solved: Sequence[Subproblem], penalty: float, options: Options) -> float:
     """Rule 1: keep K while the violation falls by the factor θ."""
-    theta = options.theta or (THESIS_THETA if options.thesis else DEFAULT_THETA)
+    theta = options.theta or options.parameters.theta
     if len(solved) < 2 or solved[-1].violation < theta * solved[-2].violation:
         return penalty
     return raise_always(solved, penalty, options)
@@ -70,6 +69,8 @@ def raise_always(solved: Sequence[Subproblem], penalty: float, options: Options)
 class Scheme(NamedTuple):
     step: StepRule
     next_penalty: PenaltyRule
+    updates_multipliers: bool = True
+    """False holds λ at 0, which leaves the exterior penalty function (3.2)."""
 
 
 SCHEMES = {
@@ -77,4 +78,16 @@ SCHEMES = {
     "II": Scheme(hestenes_powell_step, raise_always),
     "III": Scheme(cubic_fit_step, raise_when_slow),
     "IV": Scheme(cubic_fit_step, raise_always),
+    "penalty": Scheme(hestenes_powell_step, raise_always, updates_multipliers=False),
 }
+
+
+def unused_settings(options: Options) -> list[str]:
+    """Warnings of settings that the user gave and the scheme does not read."""
+    reads_theta = SCHEMES[options.scheme].next_penalty is raise_when_slow
+    if not options.scheme_given or options.theta is None or reads_theta:
+        return []
+    return [
+        f"theta has no effect under scheme {options.scheme}, which raises K every time; "
+        "only Schemes I and III use it."
+    ]

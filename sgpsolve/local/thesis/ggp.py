@@ -8,44 +8,65 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.options import Options
+from sgpsolve.core.presets import Preset
 from sgpsolve.core.program import Program
+from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.local.protocol import Stop, Unsupported
 from sgpsolve.local.thesis.kelley import Cut, GeometricProgram, Solution
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian, Descent
+from sgpsolve.local.thesis.linear_program import LinearSolver
 from sgpsolve.local.thesis.log_program import Point
 from sgpsolve.local.thesis.partial_dual import PartialDualEngine
 from sgpsolve.local.thesis.phase_one import FEASIBILITY
 from sgpsolve.local.thesis.translation import Translation
 
 MOST_APPROXIMATIONS = 300
+"""For one subproblem. At a linear rate of 0.95 they gain between six and seven digits."""
 MOST_WITH_EQUALITIES = 30
 """With equalities, new multipliers do more than further approximations would."""
 MOST_LINEAR_PROGRAMS = 2000
 """For a whole solve. The method converges linearly, and at times far too slowly to wait for."""
 LEAST_RADIUS = 1e-9
+"""Within a smaller box in z, the differences of values that place the cuts are rounding."""
+TOLERATED_INFEASIBILITY = 1e-2
+"""Where the preset allows it, a solution with ln(P/Q) up to this is condensed at again. It is less
+than CRGCP's, since linear programs remove a violation more slowly than Newton steps."""
+ILLUSORY_GAIN = 0.3
+"""Cutting stops once the violations would take back at most this part of the predicted gain, like
+the ratio test of a trust region."""
 
 
 class GgpEngine(PartialDualEngine):
     """With equalities this is Method II of section 3.6."""
 
+    name = "GGP"
+    approximation = GeometricProgram
+
     def __init__(self, program: Program, options: Options, deadline: float) -> None:
         if program.objective_function is not None:
-            raise Unsupported("GGP needs a signomial objective: use --engine crgcp")
+            raise Unsupported(f"{self.name} needs a signomial objective: use --engine crgcp")
         if program.logarithms is not None:
-            raise Unsupported("GGP cannot take exp or log: use --engine barrier")
-        solver = GgpSolver(options.thesis, deadline)
+            raise Unsupported(f"{self.name} cannot take exp or log: use --engine barrier")
+        solver = GgpSolver(options.parameters, deadline, self.approximation)
         super().__init__(Translation(program, scaled=False), solver, options)
-        if not options.takes_shortcuts:
+        if not self.polishes:
             # Cuts compare values, which locate a minimum to only half the digits.
             self.tolerance = max(self.tolerance, options.check_tolerance / 3)
 
 
 class GgpSolver:
-    stiffness = 2.0  # condensation loses accuracy in proportion to the penalty
+    penalty_factor = 2.0  # condensation loses accuracy in proportion to the penalty
 
-    def __init__(self, thesis: bool, deadline: float) -> None:
-        self.thesis, self.deadline = thesis, deadline
-        self.start_infeasibility = FEASIBILITY if thesis else 1e-2
+    def __init__(
+        self,
+        preset: Preset,
+        deadline: float,
+        approximation: type[GeometricProgram] = GeometricProgram,
+    ) -> None:
+        self.preset, self.deadline, self.approximation = preset, deadline, approximation
+        loose = preset.infeasible_steps
+        self.start_infeasibility = TOLERATED_INFEASIBILITY if loose else FEASIBILITY
+        self._highs = LinearSolver(deadline)
         self.subproblems = self.steps = 0
         self.programs_left = MOST_LINEAR_PROGRAMS
 
@@ -57,7 +78,7 @@ class GgpSolver:
         has_equalities = lagrangian.program.equality_count > 0
         for _ in range(MOST_WITH_EQUALITIES if has_equalities else MOST_APPROXIMATIONS):
             # Steps 1 and 2: condense the denominators here, and solve the geometric program.
-            geometric = GeometricProgram(lagrangian, point, radius, kept)
+            geometric = self.approximation(lagrangian, point, radius, kept)
             outcome = self._solve(geometric, accuracy)
             if isinstance(outcome, Stop):
                 return Descent(outcome, point, multipliers)
@@ -65,7 +86,7 @@ class GgpSolver:
             kept = outcome.binding
 
             # Step 3.
-            if self.thesis:
+            if self.preset.stops_on_step:
                 converged = lagrangian.has_settled(previous, point, accuracy)
             else:
                 converged = lagrangian.optimality_error(point, multipliers) <= accuracy
@@ -84,18 +105,17 @@ class GgpSolver:
                 return Stop.TIME_LIMIT
             if not self.programs_left:
                 return Stop.ITERATION_LIMIT
-            solution = geometric.solve_relaxation()
+            solution = geometric.solve_relaxation(self._highs)
             self.programs_left -= 1
             self.subproblems += 1
             if isinstance(solution, Stop):
                 return solution
             self.steps += solution.pivots
-            if self.thesis:
-                good = solution.worst <= min(FEASIBILITY, accuracy)
+            if self.preset.infeasible_steps:
+                nearly_feasible = solution.infeasibility <= self.start_infeasibility
+                good = nearly_feasible and solution.illusory_gain <= ILLUSORY_GAIN
             else:
-                good = (
-                    solution.shortfall <= 0.3 and solution.infeasibility <= self.start_infeasibility
-                )
+                good = solution.worst <= min(FEASIBILITY, accuracy)
             good = good or geometric.lagrangian.is_enough(solution.point)
-            if good or solution.worst <= 1e-14 or not geometric.cut_off(solution):
+            if good or solution.worst <= ROUNDING or not geometric.cut_off(solution):
                 return solution

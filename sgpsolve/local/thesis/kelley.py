@@ -8,18 +8,23 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, sum_by
+from sgpsolve.core.tolerances import TINY
 from sgpsolve.local.protocol import Stop
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian
+from sgpsolve.local.thesis.linear_program import LinearSolver
 from sgpsolve.local.thesis.log_program import Point
 
 LEAST_X0 = 0.01
-"""C of (3.34b) keeps the objective variable at least this part of the objective's terms."""
+"""C of (3.34b) keeps the objective variable at least this part of the objective's terms. A larger
+C would worsen the condensation, and a smaller one would let ln x0 fall too steeply."""
 MOST_ROUNDS = 60
-HIGHS_OPTIONS = {
-    "presolve": False,
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
-}
+"""Of cuts, for one geometric program. Each about halves the error, so 60 reach rounding."""
+CUT_SHARE = 0.01
+"""A constraint violated by this share of the worst is cut too, as a row costs less than a solve."""
+FARTHEST_PLANE = 1e6
+"""In widths of the box. A plane beyond this cannot bind, and its distance only harms HiGHS."""
+ON_BOUND = 1e-13
+"""The rounding error in z of scaling a move to the box and back."""
 
 
 class Cut(NamedTuple):
@@ -44,7 +49,7 @@ class Solution(NamedTuple):
     """By how much each constraint of the geometric program is violated."""
     worst: float
     infeasibility: float
-    shortfall: float
+    illusory_gain: float
     """The part of the linear program's gain that those violations would take back."""
     pivots: int
 
@@ -59,8 +64,10 @@ class GeometricProgram:
         self.anchor, self.radius = anchor, radius
         self.offset, self.x0, self.unit = 0.0, 0.0, 1.0
         if self.program.plain[0]:
-            positive, negative = (self._objective_side(anchor, side)[0] for side in (0, 1))
-            self.x0 = max(positive - negative, LEAST_X0 * max(positive, negative), 1e-300)
+            positive, negative = (
+                math.exp(self._objective_side(anchor, side)[0]) for side in (0, 1)
+            )
+            self.x0 = max(positive - negative, LEAST_X0 * max(positive, negative), TINY)
             self.offset = max(self.x0 + negative - positive, 0.0)
             self.unit = negative + self.x0
         self.denominators = self._sides(anchor, 1)
@@ -74,16 +81,14 @@ class GeometricProgram:
 
     def cut_off(self, solution: Solution) -> bool:
         """Add a cut for each constraint that is among the most violated. False if out of rounds."""
-        violated = np.flatnonzero(solution.excess >= 0.01 * solution.worst)
+        violated = np.flatnonzero(solution.excess >= CUT_SHARE * solution.worst)
         self._add(solution.point, violated.tolist())
         self.rounds += 1
         return self.rounds < MOST_ROUNDS
 
-    def solve_relaxation(self) -> Solution | Stop:
+    def solve_relaxation(self, solver: LinearSolver) -> Solution | Stop:
         """The variables are the move over `radius`, and the fall of ln x0 in like units, so
         HiGHS's absolute tolerances shrink with the steps."""
-        from scipy.optimize import linprog
-
         program, z, radius = self.program, self.anchor.z, self.radius
         owners = np.array([cut.constraint for cut in self.cuts])
         normals = np.array(self.normals)
@@ -92,19 +97,16 @@ class GeometricProgram:
         normals /= norms[:, None]
         # Rises and falls are separate variables, so that whatever need not move stays at zero.
         room = np.clip(np.concatenate((program.upper - z, z - program.lower)) / radius, 0.0, 1.0)
-        answer = linprog(
-            np.append(np.zeros(len(room)), 1.0),
-            A_ub=np.column_stack((normals, -normals, -1.0 * (owners == 0))),
-            b_ub=np.minimum(np.array(self.slacks) / (norms * radius), 1e6),
-            bounds=np.column_stack((np.append(0 * room, -np.inf), np.append(room, np.inf))),
-            method="highs-ds",
-            options=HIGHS_OPTIONS,
+        answer = solver.minimize_last(
+            np.column_stack((normals, -normals, -1.0 * (owners == 0))),
+            np.minimum(np.array(self.slacks) / (norms * radius), FARTHEST_PLANE),
+            room,
         )
-        if answer.status:
-            return Stop.INFEASIBLE if answer.status == 2 else Stop.STALLED
+        if isinstance(answer, Stop):
+            return answer
         rises, falls = answer.x[:-1].reshape(2, -1)
         point = program.at(self._snap(z + radius * (rises - falls)))
-        prices = np.maximum(-answer.ineqlin.marginals, 0.0) * objective_norm / norms
+        prices = answer.prices * objective_norm / norms
         duals = sum_by(owners, prices, 1 + program.inequality_count)
 
         fall = -float(answer.x[-1]) * radius * objective_norm
@@ -119,14 +121,14 @@ class GeometricProgram:
             excess=excess,
             worst=float(violations.max()),
             infeasibility=float(violations[1:].max(initial=0.0)),
-            shortfall=float(duals @ violations) / max(gain, 1e-300),
-            pivots=int(answer.nit),
+            illusory_gain=float(duals @ violations) / max(gain, TINY),
+            pivots=answer.pivots,
         )
 
     def _snap(self, z: Floats) -> Floats:
         """Scaling the move and back must not leave a variable just off its bound."""
         lower, upper = self.program.lower, self.program.upper
-        return np.where(z < lower + 1e-13, lower, np.where(z > upper - 1e-13, upper, z))
+        return np.where(z < lower + ON_BOUND, lower, np.where(z > upper - ON_BOUND, upper, z))
 
     def _condensed(self, z: Floats) -> Floats:
         return self.denominators.logs + self.denominators.slopes @ (z - self.anchor.z)
@@ -144,16 +146,17 @@ class GeometricProgram:
         rows = side * program.row_count + np.r_[0, program.inequalities]
         logs, slopes = point.condensed.logs[rows], point.condensed.exponents[rows]
         if program.plain[0]:
-            total, gradient = self._objective_side(point, side)
-            total += self.x0 if side else self.offset
-            logs[0], slopes[0] = math.log(max(total, 1e-300)), gradient / max(total, 1e-300)
+            logs[0], slopes[0] = self._objective_side(point, side)
         return Sides(logs, slopes)
 
     def _objective_side(self, point: Point, side: int) -> tuple[float, Floats]:
-        """The positive or negative terms of ℓ, summed, and their gradient.
+        """The logarithm of one side of ℓ + C <= x0, and its gradient."""
+        return self._log_of_terms(point, side, self.lagrangian.penalties)
 
-        With h = P - Q, the penalty gives P² + Q² to one and 2PQ to the other (3.35). Neither is
-        multiplied out: a condensation needs only the value and the gradient (3.36).
+    def _log_of_terms(self, point: Point, side: int, penalties: Floats) -> tuple[float, Floats]:
+        """With h = P - Q, the penalty gives P² + Q² to one side and 2PQ to the other (3.35).
+
+        Neither is multiplied out: a condensation needs only the value and the gradient (3.36).
         """
         rows = np.arange(1 + self.program.equality_count)
         rows = np.stack((rows, rows + self.program.row_count))
@@ -161,6 +164,7 @@ class GeometricProgram:
         multipliers = np.append(1.0, self.lagrangian.multipliers)
         linear = np.maximum(np.outer([-1, 1] if side else [1, -1], multipliers), 0.0) * p_and_q
         partner = p_and_q[::-1] if side else p_and_q
-        quadratic = np.append(0.0, self.lagrangian.penalties) * p_and_q * partner
+        quadratic = np.append(0.0, penalties) * p_and_q * partner
         gradient = (linear + 2 * quadratic).ravel() @ point.condensed.exponents[rows.ravel()]
-        return float((linear + quadratic).sum()), gradient
+        total = max(float((linear + quadratic).sum()) + (self.x0 if side else self.offset), TINY)
+        return math.log(total), gradient / total

@@ -69,11 +69,12 @@ class Descent(NamedTuple):
 class Solver(Protocol):
     """An algorithm for signomial programs that have only inequalities and bounds."""
 
+    deadline: float
     subproblems: int
     steps: int
     start_infeasibility: float
     """The violation up to which it needs no Phase I."""
-    stiffness: float
+    penalty_factor: float
     """The factor on the default mode's penalty weights that suits it."""
 
     def descend(

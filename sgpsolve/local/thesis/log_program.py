@@ -10,12 +10,14 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
 from sgpsolve.core.model import ObjectiveFunction
+from sgpsolve.core.tolerances import TINY
 from sgpsolve.local.thesis.condensation import Monomials, Posynomials
 
 LARGEST_LOG = 150.0  # a side saturates here, so that the square of a penalty's slope is finite
-DIFFERENCE_STEP = 1e-6
+DIFFERENCE_STEP = 1e-6  # in z: gives a Hessian six digits, even from a gradient with only twelve
 SCALE_DRIFT = 10.0
-"""The objective's size may stray from its scale by this factor before a new one is due."""
+"""The objective's size may stray from its scale by this factor before a new one is due.
+Each new scale changes the subproblem, so it should be rare."""
 
 
 class Point(NamedTuple):
@@ -45,7 +47,7 @@ class LogProgram:
     upper: Floats
     linear: Floats | None = None
     """Coefficients of z in the plain rows: their logarithms of x."""
-    least_sizes: Floats | float = 1e-300
+    least_sizes: Floats | float = TINY
     function: ObjectiveFunction | None = None
     function_floor: float = 0.0
     """The least size that `function` is taken to have, since its minimum may be zero."""
@@ -108,7 +110,7 @@ class LogProgram:
         """The same for every row, in the units of `Point.values`."""
         sizes = np.maximum(point.factors[: self.row_count], point.factors[self.row_count :])
         sizes = np.maximum(sizes, self.least_sizes)
-        sizes[0] = max(self.cost_size(point) * point.cost_slope, 1e-300)
+        sizes[0] = max(self.cost_size(point) * point.cost_slope, TINY)
         return sizes
 
     def infeasibility(self, point: Point) -> float:

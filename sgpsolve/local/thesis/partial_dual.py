@@ -1,4 +1,4 @@
-"""What CRGCP and GGP share: only the equalities are dualised (section 3.4.2)."""
+"""What the thesis's engines share: only the equalities are dualised (section 3.4.2)."""
 
 from __future__ import annotations
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.options import Options
+from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.local.protocol import Stop, Subproblem
 from sgpsolve.local.thesis.dormant import wake_dormant
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian, Solver
 from sgpsolve.local.thesis.phase_one import FEASIBILITY, find_feasible
-from sgpsolve.local.thesis.polishing import finish, fit_multipliers
+from sgpsolve.local.thesis.polishing import Polished, fit_multipliers, polish
 from sgpsolve.local.thesis.scaling import (
     estimate_multipliers,
     function_floor,
@@ -21,27 +22,22 @@ from sgpsolve.local.thesis.scaling import (
     new_objective_scale,
     penalty_weights,
 )
+from sgpsolve.local.thesis.stagnation import Stagnation, explained
 from sgpsolve.local.thesis.translation import Translation
 
 MOST_RESTORATIONS = 3
+"""Runs of Phase I within one subproblem. A solver that strays more often is going in circles."""
 MOST_REFINEMENTS = 20
-MOST_SETBACKS = 3
-STIFFENINGS = (1.0, 1e2, 1e2, 1e2)
-"""A subproblem that runs away from the equalities is begun again with heavier penalties."""
-FINISHING_VIOLATION = 0.3
+"""Solves of one subproblem: enough for REFINEMENT to reach rounding, and for as many new scales."""
+REFINEMENT = 30.0
+"""Divides ε_CGP once the equalities hold, so that polishing is tried every digit and a half."""
+PENALTY_INCREASES = (1.0, 1e2, 1e2, 1e2)
+"""A subproblem that runs away from the equalities is begun again with heavier penalties. The
+factor is large because each runaway costs a whole subproblem."""
+POLISHING_VIOLATION = 0.3
+"""With a larger δ, Newton's first step would be refused as too long."""
 CLEARLY_VIOLATED = 1e-4
-OVERWHELMING = 1e5
-"""A penalty whose slope is this many times the objective leaves only the violation to minimise."""
-
-NOTES = {
-    Stop.INFEASIBLE: "the violation of the constraints cannot be reduced from here",
-    Stop.DIVERGED: "some variables run towards 0 or infinity",
-    Stop.STALLED: "its steps no longer make progress",
-    Stop.TIME_LIMIT: "time ran out",
-}
-UNDEFINED_NOTE = "the objective is not defined at the point it starts from"
-SLOW_NOTE = "it converges too slowly"
-ZERO_NOTE = "some constraints may hold only where variables are 0, which needs --engine barrier"
+"""A δ that stagnates above this suggests infeasibility; below it, slow convergence."""
 
 
 class PartialDualEngine:
@@ -49,20 +45,23 @@ class PartialDualEngine:
 
     def __init__(self, translation: Translation, solver: Solver, options: Options) -> None:
         self.translation, self.program = translation, translation.log_program
-        self.solver, self.options = solver, options
-        self.tolerance, self.stiffness = options.engine_tolerance, solver.stiffness
+        self.solver, self.options, self.preset = solver, options, options.parameters
+        self.tolerance, self.penalty_factor = options.engine_tolerance, solver.penalty_factor
+        # Without equalities there is no scheme for polishing to displace.
+        self.polishes = options.polishes if self.program.equality_count else options.takes_shortcuts
         self.point = self.program.at(translation.start)
         self.program.function_floor = function_floor(self.point)
         self.row_weights: Floats = np.zeros(self.program.row_count)
         """1, then the best estimate of every multiplier."""
         self._rescale()
-        self.least_violation, self.setbacks = math.inf, 0
+        self._stagnation = Stagnation(self.program)
+        self._polished: Polished | None = None
 
     def first_multipliers(self) -> Floats:
         given = self.translation.program.multipliers
         if given is not None:
             self.row_weights[1:] = self.translation.from_multipliers(self.point, given)
-        elif not self.options.thesis and self.program.equality_count:
+        elif self.preset.estimates_multipliers and self.program.equality_count:
             return estimate_multipliers(self.program, self.point)
         return self.row_weights[self.program.equalities].copy()
 
@@ -70,17 +69,23 @@ class PartialDualEngine:
         self.solver.subproblems = self.solver.steps = 0
         weights: Floats = np.ones(len(multipliers))
         stop = self._reach_inequalities()
-        if stop is Stop.CONVERGED and self.options.thesis:
-            # ε_CGP goes with ε_EQ, so a tighter tolerance tightens both.
-            accuracy *= min(self.options.check_tolerance / 1e-4, 1.0)
+        if self.preset.accuracy_reference is not None:
+            accuracy *= min(self.options.check_tolerance / self.preset.accuracy_reference, 1.0)
+        if stop is Stop.CONVERGED and self.preset.scaled:
+            stop, weights = self._solve_weighted(multipliers, penalty, accuracy)
+        elif stop is Stop.CONVERGED:
             lagrangian = AugmentedLagrangian(self.program, multipliers, penalty * weights)
             stop = self._solve(lagrangian, accuracy)
-        elif stop is Stop.CONVERGED:
-            stop, weights = self._solve_weighted(multipliers, penalty, accuracy)
         if stop is Stop.CONVERGED:
             # If the check disagrees, the next call aims higher.
-            self.tolerance = max(self.tolerance / (3 if self.options.thesis else 30), 1e-14)
-        return self._report(stop, weights)
+            self.tolerance = max(self.tolerance / self.preset.tightening, ROUNDING)
+        polished, self._polished = self._polished, None
+        if polished is None or polished.point is None:
+            return self._report(stop, weights)
+        before = self._report(Stop.PROGRESS, weights)
+        self.point, self.row_weights = polished.point, polished.weights
+        after = self._report(stop, weights)
+        return after._replace(subproblems=0, inner=polished.steps, before_polishing=before)
 
     def _reach_inequalities(self) -> Stop:
         """Step 1 of Algorithm 3.2. CONVERGED means that the subproblem has a start."""
@@ -100,10 +105,10 @@ class PartialDualEngine:
     ) -> tuple[Stop, Floats]:
         program, is_enough = self.program, partial(has_outrun_its_scale, self.program)
         start, row_weights, scale = self.point, self.row_weights, program.objective_scale
-        for stiffening in STIFFENINGS:
+        for increase in PENALTY_INCREASES:
             self.point, self.row_weights, program.objective_scale = start, row_weights, scale
-            self.stiffness *= stiffening
-            weights = self.stiffness * penalty_weights(program, start)
+            self.penalty_factor *= increase
+            weights = self.penalty_factor * penalty_weights(program, start)
             lagrangian = AugmentedLagrangian(program, multipliers, penalty * weights, is_enough)
             stop = self._solve(lagrangian, accuracy)
             if stop is not Stop.DIVERGED or self._violation() <= self.options.check_tolerance:
@@ -112,8 +117,7 @@ class PartialDualEngine:
 
     def _solve(self, lagrangian: AugmentedLagrangian, accuracy: float) -> Stop:
         """Steps 2 and 3. Once the equalities hold, the same subproblem is solved more exactly."""
-        # The thesis's accuracy bounds the last step, which can be far less than the error.
-        finest = self.tolerance / (1e5 if self.options.thesis else 3)
+        finest = self.tolerance / self.preset.accuracy_margin
         for _ in range(MOST_REFINEMENTS):
             before = self._violation()
             stop = self._descend(lagrangian, max(accuracy, finest))
@@ -131,11 +135,11 @@ class PartialDualEngine:
                 if feasible:
                     continue
                 return Stop.PROGRESS
-            if self._is_optimal(self.tolerance) or self._finish():
+            if self._is_optimal(self.tolerance) or self._polish():
                 return Stop.CONVERGED
             if not feasible or stop is Stop.STALLED or accuracy <= finest:
                 break
-            accuracy /= 30
+            accuracy /= REFINEMENT
         return self._next_move()
 
     def _descend(self, lagrangian: AugmentedLagrangian, accuracy: float) -> Stop:
@@ -153,11 +157,7 @@ class PartialDualEngine:
         return Stop.STALLED
 
     def _wake(self) -> bool:
-        z = (
-            None
-            if self.options.thesis
-            else wake_dormant(self.program, self.point, self.row_weights)
-        )
+        z = wake_dormant(self.program, self.point, self.row_weights) if self.preset.scaled else None
         if z is not None:
             self.point = self.program.at(z)
         return z is not None
@@ -173,41 +173,33 @@ class PartialDualEngine:
         self.row_weights[0] = 1.0
         return True
 
-    def _finish(self) -> bool:
-        if not self.options.takes_shortcuts or self._violation() > FINISHING_VIOLATION:
+    def _polish(self) -> bool:
+        """Whether polishing reaches the solution from here. The point itself stays."""
+        if not self.polishes or self._violation() > POLISHING_VIOLATION:
             return False
-        program = self.program
-        shrinkage = program.row_sizes(self.point)[0] / program.error_unit(self.point)
-        tolerance = self.tolerance * shrinkage
-        point, weights, steps = finish(program, self.point, self.row_weights, tolerance)
-        self.solver.steps += steps
-        if point is not None:
-            self.point, self.row_weights = point, weights
-        return point is not None
+        program, point = self.program, self.point
+        tolerance = self.tolerance * (program.row_sizes(point)[0] / program.error_unit(point))
+        self._polished = polish(program, point, self.row_weights, tolerance, self.solver.deadline)
+        if self._polished.point is None:
+            self.solver.steps += self._polished.steps
+        return self._polished.point is not None
 
     def _next_move(self) -> Stop:
         """PROGRESS while new multipliers can still help."""
         violation = self._violation()
-        if violation > self.tolerance and self.options.thesis:
-            return Stop.PROGRESS  # the thesis has only its limit of 20 iterations
-        if self.tolerance < violation < 0.9 * self.least_violation:
-            self.least_violation, self.setbacks = violation, 0
+        if violation > self.tolerance and not self.preset.gives_up_early:
             return Stop.PROGRESS
-        program = self.program
-        pulls = np.abs(self.row_weights * program.row_sizes(self.point))[program.equalities]
-        overwhelmed = pulls.max(initial=0.0) > OVERWHELMING * program.error_unit(self.point)
-        self.setbacks += violation <= self.tolerance or bool(overwhelmed)
-        if program.equality_count and self.setbacks < MOST_SETBACKS:
+        if not self._stagnation.observe(self.point, self.row_weights, violation, self.tolerance):
             return Stop.PROGRESS
         if self._is_optimal(self.options.check_tolerance):
             return Stop.CONVERGED  # short of its own aim, but perhaps enough for the check
         return Stop.INFEASIBLE if violation > CLEARLY_VIOLATED else Stop.STALLED
 
     def _violation(self) -> float:
-        """δ of section 5.4.2: as written in the thesis's mode, otherwise relative."""
+        """δ of section 5.4.2: relative where the preset scales, or else in the rows' own units."""
         program = self.program
         h = self.point.values[program.equalities]
-        if not self.options.thesis and program.plain[program.equalities].any():
+        if self.preset.scaled and program.plain[program.equalities].any():
             h = h / program.row_sizes(self.point)[program.equalities]
         return math.sqrt(h @ h)
 
@@ -225,11 +217,9 @@ class PartialDualEngine:
 
     def _report(self, stop: Stop, weights: Floats) -> Subproblem:
         point, translation, equalities = self.point, self.translation, self.program.equalities
-        note = UNDEFINED_NOTE if stop is Stop.STALLED and math.isnan(point.cost) else None
-        if stop is Stop.ITERATION_LIMIT:  # the solver's own allowance, which no option raises
-            stop, note = Stop.STALLED, SLOW_NOTE
-        if stop is Stop.INFEASIBLE and translation.may_need_zeros:
-            stop, note = Stop.STALLED, ZERO_NOTE
+        stop, note = explained(stop, point, translation)
+        if stop is Stop.STALLED and self.options.takes_shortcuts and not self.polishes:
+            note += "; polishing is off because a scheme was chosen"
         h = point.values[equalities]
         return Subproblem(
             stop=stop,
@@ -242,5 +232,5 @@ class PartialDualEngine:
             lagrangian=float(point.values[0] + self.row_weights[equalities] @ h),
             subproblems=self.solver.subproblems,
             inner=self.solver.steps,
-            note=note or NOTES.get(stop, ""),
+            note=note,
         )

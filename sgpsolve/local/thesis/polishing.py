@@ -2,35 +2,51 @@
 
 from __future__ import annotations
 
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices
+from sgpsolve.core.tolerances import TINY
 from sgpsolve.local.thesis.log_program import LogProgram, Point
 
 MOST_STEPS = 8
+"""Quadratic convergence takes an error of 0.3 to rounding in five or six."""
 LONGEST_STEP = 1.0
-"""A longer step in z means the point is not yet near a solution."""
+"""A longer step in z, which is a factor of e in x, means the point is not yet near a solution."""
+CONTRACTION = 0.7
+"""Each step must be this much shorter than the last. At a singular minimum the ratio is 1/2 for a
+cubic and 2/3 for a quartic."""
+SHORT_STEP = 1e-2
+"""After so short a step the signs of multipliers and slacks are settled, and can be judged."""
 DEPENDENT = 1e-7
-"""Below this singular value, a combination of the unit normals counts as zero."""
+"""Below this singular value, near the square root of the roundoff, a combination of the unit
+normals counts as zero."""
 FLAT = 1e-10
-"""Below this part of the largest, a curvature counts as zero."""
+"""Below this part of the largest, a curvature is lost in the error of the null-space basis."""
+NEGATIVE = 1e-6
+"""A curvature below minus this part of the largest marks a saddle. It is the error of a Hessian
+that comes from differences."""
 
 
-class Finish(NamedTuple):
+class Polished(NamedTuple):
     point: Point | None
     """None if the active set was wrong or the start too far away."""
     weights: Floats
     steps: int
 
 
-def finish(program: LogProgram, point: Point, weights: Floats, tolerance: float) -> Finish:
+def polish(
+    program: LogProgram, point: Point, weights: Floats, tolerance: float, deadline: float
+) -> Polished:
     """`weights` are 1 and the multipliers. A row is active if it is an equality or has one."""
     weights = weights.copy()
     active, free = _active_set(program, point, weights)
     longest = LONGEST_STEP
     for steps in range(1, MOST_STEPS + 1):
+        if perf_counter() > deadline:
+            return Polished(None, weights, steps - 1)
         hessian = program.hessian(point, weights)[free][:, free]
         gradient = (weights @ point.gradients)[free]
         step = _newton_step(
@@ -43,13 +59,13 @@ def finish(program: LogProgram, point: Point, weights: Floats, tolerance: float)
         z[free] += step[0]
         if not length <= longest or (z < program.lower).any() or (z > program.upper).any():
             break
-        point, longest = program.at(z), 0.7 * length
+        point, longest = program.at(z), CONTRACTION * length
         weights[active] += step[1]
         if _error(program, point, signed := _with_right_signs(program, weights)) <= tolerance:
-            return Finish(point, signed, steps)
-        if length < 1e-2 and _is_wrong_set(program, point, weights, active):
+            return Polished(point, signed, steps)
+        if length < SHORT_STEP and _is_wrong_set(program, point, weights, active):
             break
-    return Finish(None, weights, steps)
+    return Polished(None, weights, steps)
 
 
 def fit_multipliers(program: LogProgram, point: Point, weights: Floats) -> Floats:
@@ -93,8 +109,8 @@ def _newton_step(
     step = -inverse @ residuals
     if len(tangents):
         curvatures, axes = np.linalg.eigh(tangents @ hessian @ tangents.T)
-        flat = FLAT * np.abs(hessian).max() + 1e-300
-        if curvatures[0] < -1e4 * flat:
+        flat = FLAT * np.abs(hessian).max() + TINY
+        if curvatures[0] < -NEGATIVE / FLAT * flat:
             return None
         axes = tangents.T @ axes
         step -= axes @ ((gradient + hessian @ step) @ axes / np.maximum(curvatures, flat))

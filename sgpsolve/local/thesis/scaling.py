@@ -10,7 +10,12 @@ from sgpsolve.algebra.arrays import Floats
 from sgpsolve.local.thesis.log_program import SCALE_DRIFT, LogProgram, Point
 
 LEAST_SLOPE = 1e-2
-"""An equality whose terms cancel in its gradient is still given this slope, relative to them."""
+"""An equality whose terms cancel in its gradient is still given this slope, relative to them,
+which keeps its weight within 1e4 of an ordinary one."""
+NEARLY_MET = 1e-4
+"""An equality with ln(P/Q) below this has a penalty of 1e-8, which no longer steers the search."""
+MULTIPLIER_DAMPING = 0.1
+"""Added to the Gram matrix of unit normals. It shrinks a well-determined λ by only a tenth."""
 
 
 def new_objective_scale(program: LogProgram, point: Point, least_ratio: float) -> float | None:
@@ -30,7 +35,7 @@ def has_outrun_its_scale(program: LogProgram, point: Point) -> bool:
     it. Going on without a new scale would mean creeping along a narrow valley."""
     if program.cost_size(point) >= (program.objective_scale or 0.0) / SCALE_DRIFT**3:
         return False
-    return bool((np.abs(point.values[program.equalities]) < 1e-4).all())
+    return bool((np.abs(point.values[program.equalities]) < NEARLY_MET).all())
 
 
 def function_floor(start: Point) -> float:
@@ -55,6 +60,6 @@ def estimate_multipliers(program: LogProgram, point: Point) -> Floats:
     jacobian = point.gradients[program.equalities] * free
     norms = np.sqrt((jacobian * jacobian).sum(axis=1)) + 1e-100
     normals = jacobian / norms[:, None]
-    gram = normals @ normals.T + 0.1 * np.eye(len(norms))
+    gram = normals @ normals.T + MULTIPLIER_DAMPING * np.eye(len(norms))
     estimate: Floats = -np.linalg.solve(gram, normals @ point.gradients[0]) / norms
     return np.nan_to_num(estimate)

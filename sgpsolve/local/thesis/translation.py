@@ -8,6 +8,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, marked
 from sgpsolve.core.program import Program
+from sgpsolve.core.tolerances import TINY
 from sgpsolve.local.protocol import Unsupported
 from sgpsolve.local.thesis.condensation import Posynomials
 from sgpsolve.local.thesis.log_program import LogProgram, Point
@@ -16,16 +17,19 @@ LARGEST_DENSE = 2e7
 """Entries in any one dense array. A few such arrays, of 160 MB each, are alive at once."""
 
 SAFETY_RANGE = math.log(1e30)
-"""A missing bound is put this far beyond both 1 and the start."""
+"""A missing bound is put this far beyond both 1 and the start: past any physical quantity, yet
+its tenth power is still a floating-point number."""
 
 NEGLIGIBLE = 1e-12
-"""A variable that may be 0 goes down until its terms have shrunk by this factor."""
+"""A variable that may be 0 goes down until its terms have shrunk by this factor, which is far
+below any tolerance and still above rounding."""
 
 VANISHED = math.log(1e-9)
-"""P <= 0 cannot hold in logarithms, so it is read as ln P <= this."""
+"""P <= 0 cannot hold in logarithms, so it is read as ln P <= this. That is a thousandth of the
+default tolerance, and within reach of variables that fall by NEGLIGIBLE."""
 
 ABSENT = -1e4
-"""The logarithm of a side that has no terms."""
+"""The logarithm of a side that has no terms. Its exponential is exactly 0."""
 
 
 class Translation:
@@ -160,7 +164,7 @@ class Translation:
 
     def _least_sizes(self) -> Floats:
         """A row that must vanish cannot be measured by its terms, nor a logarithm by its value."""
-        sizes = np.where(self._has_p & self._has_q | self._has_logs, 1e-300, 1.0)
+        sizes = np.where(self._has_p & self._has_q | self._has_logs, TINY, 1.0)
         logarithms = self.program.logarithms
         if logarithms is not None:
             np.maximum.at(sizes, logarithms.row, np.abs(logarithms.coefficients))
@@ -168,8 +172,8 @@ class Translation:
 
     def _start_and_bounds(self) -> tuple[Floats, Floats, Floats]:
         program = self.program
-        ceiling = np.log(np.maximum(program.upper, 1e-300))
-        start = np.log(np.maximum(program.start, 1e-300))
+        ceiling = np.log(np.maximum(program.upper, TINY))
+        start = np.log(np.maximum(program.start, TINY))
         start = np.where(program.start > 0, start, np.minimum(ceiling, 0.0) - math.log(100))
         depth: Floats | float = SAFETY_RANGE
         if self._may_vanish.any():
@@ -177,13 +181,17 @@ class Translation:
             lowest_power = np.ones(program.variable_count)
             np.minimum.at(lowest_power, terms.entry_column, np.maximum(terms.exponents, 0.2))
             depth = np.where(self._may_vanish, -math.log(NEGLIGIBLE) / lowest_power, depth)
-        floor = np.log(np.maximum(program.lower, 1e-300))
+        floor = np.log(np.maximum(program.lower, TINY))
         lower = np.where(program.lower > 0, floor, np.minimum(start, 0.0) - depth)
         upper = np.where(ceiling < np.inf, ceiling, np.maximum(start, 0.0) + SAFETY_RANGE)
         return start, lower, upper
 
 
 def _refuse_unsupported(program: Program) -> None:
+    if program.calls is not None:
+        raise Unsupported(
+            "this engine takes no functions but powers, exp and log: use --engine barrier"
+        )
     if (program.lower < 0).any():
         # No other engine takes an objective that is a Python function.
         shifted = "with a Python objective, shift the variable to a lower bound of 0"

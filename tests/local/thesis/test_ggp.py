@@ -1,8 +1,13 @@
+import math
+import time
+
+import numpy as np
 import pytest
 
 from sgpsolve.local.protocol import Stop, Unsupported
 from sgpsolve.local.thesis import ggp
 from sgpsolve.local.thesis.ggp import GgpEngine
+from sgpsolve.local.thesis.linear_program import LinearSolver
 from tests.thesis_problems import (
     OPTIMA,
     bundled,
@@ -30,7 +35,7 @@ def test_cuts_alone_converge_and_their_duals_are_the_multipliers(settings):
     assert multipliers_of(result) == pytest.approx([0, 121.1313], rel=1e-3)
 
 
-def test_method_two_converges_without_a_finishing_step():
+def test_method_two_converges_without_polishing():
     result = solved(bundled("toy"), "ggp", shortcuts=False)
     assert result.status == "optimal"
     assert result.iterations.dual > 2
@@ -54,3 +59,18 @@ def test_it_names_the_engine_for_what_is_not_a_signomial():
         last_subproblem(GgpEngine, program_of(bundled("location")))
     with pytest.raises(Unsupported, match="--engine barrier"):
         last_subproblem(GgpEngine, program_of(stated("x: {}, y: {}", "x + y", "y >= exp(1/x)")))
+
+
+@pytest.mark.parametrize(
+    ("row", "limit", "seconds", "stop"),
+    [
+        ([1, 0], -1, math.inf, Stop.INFEASIBLE),
+        ([1e30, -1], 0, math.inf, Stop.STALLED),  # HiGHS refuses the model
+        ([math.nan, -1], 0, math.inf, Stop.STALLED),
+        ([1, -1], 0, -1, Stop.TIME_LIMIT),
+    ],
+)
+def test_only_a_proof_makes_a_linear_program_infeasible(row, limit, seconds, stop):
+    solver = LinearSolver(time.perf_counter() + seconds)
+    matrix = np.array([row, [0, -1]], float)
+    assert solver.minimize_last(matrix, np.array([limit, 0.0]), np.ones(1)) is stop

@@ -14,7 +14,7 @@ from tests.thesis_problems import bundled, program_of, stated
 SOLVERS = {
     "crgcp": lambda: CrgcpSolver(Options(), 10, math.inf),
     "crgcp of 1976": lambda: CrgcpSolver(Options(preset="thesis"), 10, math.inf),
-    "ggp": lambda: GgpSolver(False, math.inf),
+    "ggp": lambda: GgpSolver(Options().parameters, math.inf),
 }
 
 

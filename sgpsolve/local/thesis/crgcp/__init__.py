@@ -13,6 +13,6 @@ class CrgcpEngine(PartialDualEngine):
     """Method III: each subproblem of Algorithm 3.2 is solved by Algorithm 4.2."""
 
     def __init__(self, program: Program, options: Options, deadline: float) -> None:
-        translation = Translation(program, scaled=not options.thesis)
+        translation = Translation(program, scaled=options.parameters.scaled)
         size = program.variable_count + program.constraint_count
         super().__init__(translation, CrgcpSolver(options, size, deadline), options)

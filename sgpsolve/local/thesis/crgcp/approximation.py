@@ -18,41 +18,14 @@ from sgpsolve.local.thesis.log_program import Point
 from sgpsolve.local.thesis.phase_one import FEASIBILITY
 
 LEAST_RADIUS = 1e-10
+"""A move limit in z below this changes ℓ by less than its rounding error near a minimum."""
 STEPS_PER_CALL = 30
 """Added to the allowance, so that it stops only subproblems that are themselves slow."""
-
-
-class Rules(NamedTuple):
-    """Where the two modes differ in degree."""
-
-    most_approximations: int
-    most_cuts: int
-    steps_per_size: int
-    """Sets the steps allowed in a whole solve, by the number of variables and constraints."""
-    cut_share: float
-    """Constraints are cut if violated by this share of the worst violation."""
-    first_radius: float
-    """The move limit in z."""
-    infeasibility: float
-    """Step 5 moves on from a point this infeasible, if it is an improvement."""
-
-
-THESIS_RULES = Rules(
-    most_approximations=200,
-    most_cuts=60,
-    steps_per_size=1000,
-    cut_share=1.0,
-    first_radius=math.inf,
-    infeasibility=FEASIBILITY,
-)
-DEFAULT_RULES = Rules(
-    most_approximations=60,
-    most_cuts=8,
-    steps_per_size=30,
-    cut_share=0.3,
-    first_radius=1.0,
-    infeasibility=0.1,
-)
+TOLERATED_INFEASIBILITY = 0.1
+"""Where the preset allows it, step 5 moves on from an improved point with ln(P/Q) up to this.
+The next linearisation removes so small a violation to second order."""
+VIOLATION_CHARGE = 1.5
+"""The ℓ1 merit function is exact once each violation costs more than its multiplier."""
 
 
 class Iterate(NamedTuple):
@@ -63,14 +36,14 @@ class Iterate(NamedTuple):
 
 
 class CrgcpSolver:
-    stiffness = 10.0
+    penalty_factor = 10.0  # Newton steps bear a large penalty, and it saves dual iterations
 
     def __init__(self, options: Options, size: int, deadline: float) -> None:
-        self.thesis, self.tolerance = options.thesis, options.check_tolerance
+        self.preset, self.tolerance = options.parameters, options.check_tolerance
         self.deadline = deadline
-        self.rules = THESIS_RULES if self.thesis else DEFAULT_RULES
-        self.steps_left = self.rules.steps_per_size * (10 + size)
-        self.start_infeasibility = self.rules.infeasibility
+        self.steps_left = self.preset.steps_per_size * (10 + size)
+        loose = self.preset.infeasible_steps
+        self.start_infeasibility = TOLERATED_INFEASIBILITY if loose else FEASIBILITY
         self.subproblems = self.steps = 0
 
     def descend(
@@ -78,8 +51,8 @@ class CrgcpSolver:
     ) -> Descent:
         self.steps_left += STEPS_PER_CALL
         current = Iterate(start, multipliers, lagrangian.optimality_error(start, multipliers))
-        radius, least_error, stop = self.rules.first_radius, current.error, Stop.STALLED
-        for _ in range(self.rules.most_approximations):
+        radius, least_error, stop = self.preset.first_radius, current.error, Stop.STALLED
+        for _ in range(self.preset.most_approximations):
             if time.perf_counter() > self.deadline or self.steps_left <= 0:
                 stop = Stop.TIME_LIMIT if self.steps_left > 0 else Stop.ITERATION_LIMIT
                 break
@@ -111,11 +84,11 @@ class CrgcpSolver:
         self, lagrangian: AugmentedLagrangian, current: Iterate, radius: float
     ) -> OuterLinearisation | None:
         outer = OuterLinearisation(lagrangian.program, current.point, radius)
-        if current.cuts is not None and not self.thesis:
+        if current.cuts is not None and self.preset.keeps_cuts:
             outer.add_cuts(current.cuts)
         tight = np.flatnonzero(current.multipliers > 0)
         if len(tight):
-            outer.polyhedron.rest_on(tight)
+            outer.polyhedron.rest_on(tight, self.deadline)
         if restore_feasibility(outer.polyhedron, self.deadline):
             return outer
         if current.cuts is None:
@@ -132,12 +105,12 @@ class CrgcpSolver:
     ) -> Iterate | None:
         """Steps 4 to 6. None if they find nothing better than the anchor."""
         program, anchor = lagrangian.program, current.point
-        curvature = current.multipliers * (not self.thesis)
-        method = ReducedGradient(lagrangian, anchor, curvature, newton=not self.thesis)
+        newton = self.preset.newton_steps
+        method = ReducedGradient(lagrangian, anchor, current.multipliers * newton, newton)
         tolerance = self._gradient_tolerance(lagrangian, current, accuracy)
         allowed = min(FEASIBILITY, accuracy)
         found = None
-        for _ in range(self.rules.most_cuts):
+        for _ in range(self.preset.most_cuts):
             point = method.minimize(outer.polyhedron, tolerance, self.deadline)
             self.subproblems += 1
             if math.isnan(point.cost):
@@ -147,7 +120,7 @@ class CrgcpSolver:
             infeasibility = program.infeasibility(point)
             # A cut can send a nonconvex objective uphill, so descent has to be checked. Near the
             # solution a sharp fall in the error is the better evidence.
-            if infeasibility <= self.rules.infeasibility and (
+            if infeasibility <= self.start_infeasibility and (
                 error <= max(least_error / 2, accuracy)
                 or _rise(lagrangian, anchor, point, multipliers) <= method.noise
             ):
@@ -155,7 +128,7 @@ class CrgcpSolver:
                 break
             if infeasibility <= allowed or time.perf_counter() > self.deadline:
                 break
-            outer.cut_off(point, self.rules.cut_share)
+            outer.cut_off(point, self.preset.cut_share)
             if not restore_feasibility(outer.polyhedron, self.deadline):
                 break
         self.steps += method.steps
@@ -166,7 +139,8 @@ class CrgcpSolver:
         self, lagrangian: AugmentedLagrangian, current: Iterate, accuracy: float
     ) -> float:
         size = lagrangian.program.error_unit(current.point)
-        if self.thesis:
+        if self.preset.stops_on_step:
+            # Well within the tolerance, since nothing else in that mode tests the gradient.
             return size * max(accuracy, self.tolerance) / 5
         # While the planes themselves are far out, an exact minimum over them is wasted work.
         rough = 0.1 * min(current.error, 1.0) ** 2 if current.multipliers.any() else 0.0
@@ -177,7 +151,7 @@ class CrgcpSolver:
     ) -> bool:
         if lagrangian.is_enough(current.point):
             return True
-        if self.thesis:
+        if self.preset.stops_on_step:
             return lagrangian.has_settled(previous, current.point, accuracy)
         return current.error <= accuracy
 
@@ -186,4 +160,5 @@ def _rise(lagrangian: AugmentedLagrangian, old: Point, new: Point, multipliers: 
     """In ℓ, with each violation of an inequality charged more than it can have gained."""
     rows = lagrangian.program.inequalities
     violations = np.maximum(new.values[rows], 0.0) - np.maximum(old.values[rows], 0.0)
-    return lagrangian.value(new) - lagrangian.value(old) + 1.5 * float(multipliers @ violations)
+    charge = VIOLATION_CHARGE * float(multipliers @ violations)
+    return lagrangian.value(new) - lagrangian.value(old) + charge

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 ARMIJO = 1e-4  # α, which must be below 1/2
 SHRINK = 0.25  # β and γ
-STRETCH = 3.0
-MOST_TRIALS = 30
+STRETCH = 3.0  # not 1/SHRINK, so that a lengthened step never shrinks back to where it was
+MOST_TRIALS = 30  # SHRINK^30 is 1e-18, which is no step at all
 
 
 class Slopes(NamedTuple):
@@ -23,6 +23,7 @@ class Slopes(NamedTuple):
 
 THESIS_SLOPES = Slopes(falling=math.inf, rising=0.0)
 NEWTON_SLOPES = Slopes(falling=0.3, rising=0.5)
+"""Wide enough to accept Newton's full step near a minimum, as in the strong Wolfe conditions."""
 
 
 class Trial(NamedTuple):

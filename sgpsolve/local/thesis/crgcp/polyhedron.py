@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import math
+from time import perf_counter
+
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices
 
 SIGN_TOLERANCE = 1e-12  # section 4.5.3
 LEAST_PIVOT = 1e-9
+"""A variable that moves by less than this part of the fastest one cannot block a step: its speed
+may be rounding, and a pivot on it would ruin the tableau."""
 SAFE_PIVOT = 1e-3
+"""Planes have unit normals, so a pivot above this loses at most three digits."""
 
 
 class Polyhedron:
@@ -45,7 +51,7 @@ class Polyhedron:
         self.tableau[:, column] = entering
         self.nonbasic[column] = leaving
 
-    def rest_on(self, planes: Indices) -> None:
+    def rest_on(self, planes: Indices, deadline: float = math.inf) -> None:
         """Section 4.4.2: make these planes' slacks nonbasic, by elimination with the largest
         pivot among the z that are off their bounds. A slack with no such pivot stays basic.
 
@@ -54,6 +60,8 @@ class Polyhedron:
         width = self.width
         unused = ((self.values > self.lower) & (self.values < self.upper))[:width].astype(float)
         for slack in (width + planes).tolist():
+            if perf_counter() > deadline:
+                return
             pivots = np.abs(self.tableau[slack]) * unused
             column = int(pivots.argmax())
             if pivots[column] > SAFE_PIVOT:

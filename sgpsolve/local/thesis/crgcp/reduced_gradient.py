@@ -8,6 +8,7 @@ import time
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
+from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.local.thesis.crgcp.directions import movers, newton_direction
 from sgpsolve.local.thesis.crgcp.line_search import NEWTON_SLOPES, THESIS_SLOPES, Trial, line_search
 from sgpsolve.local.thesis.crgcp.polyhedron import SIGN_TOLERANCE, Polyhedron
@@ -15,10 +16,14 @@ from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian
 from sgpsolve.local.thesis.log_program import Point
 
 STEEPEST_SEARCHES = 300
+"""Line searches for one (LST). Section 4.5.3 allows 5 or 10, and stops short of stationarity."""
 NEWTON_SEARCHES = 10
-ROUNDING = 1e-14
+"""Newton's method that has not converged by then is better served by a new linearisation."""
+LEAST_SLOPE = 1e-10
+"""In (AUX) the normals have length 1, and a smaller slope is rounding left by the pivots."""
 DEGENERATE_PIVOTS = 3
-"""After this many steps of length zero in a row, Bland's rule takes over."""
+"""After this many steps of length zero in a row, Bland's rule takes over. It is slower, and a
+shorter run of them is common and harmless."""
 
 
 def restore_feasibility(polyhedron: Polyhedron, deadline: float = math.inf) -> bool:
@@ -30,7 +35,7 @@ def restore_feasibility(polyhedron: Polyhedron, deadline: float = math.inf) -> b
         if not violated.any():
             return True
         slopes, sides = polyhedron.downhill(-(violated @ polyhedron.tableau))
-        slopes[np.abs(slopes) < 1e-10] = 0.0
+        slopes[np.abs(slopes) < LEAST_SLOPE] = 0.0
         if not slopes.any():
             polyhedron.values = np.maximum(values, lower)
             return bool((lower - values).max() <= SIGN_TOLERANCE)
@@ -93,7 +98,9 @@ class ReducedGradient:
                 moving = movers(slopes, sides, polyhedron.nonbasic, degenerate)
                 slopes *= moving
             if self.newton and not degenerate:
-                reduced = newton_direction(slopes, sides, moving, tangents, self._hessian())
+                reduced = newton_direction(
+                    slopes, sides, moving, tangents, self._hessian(), deadline
+                )
             else:
                 reduced = -slopes
             direction = polyhedron.tableau @ reduced
