@@ -2,40 +2,32 @@
 
 from __future__ import annotations
 
+import math
 import os
-import re
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from sgpsolve.cli import INTERRUPTED
-from sgpsolve.cli.session import BAD_INPUT
+from sgpsolve.cli.ampl_settings import read_settings, with_keys
+from sgpsolve.cli.exits import BAD_INPUT, Refusal
+from sgpsolve.cli.outputs import refuse_overwriting
+from sgpsolve.cli.single_run import GRACE_SECONDS
 from sgpsolve.cli.terminal import Terminal
+from sgpsolve.cli.watchdog import INTERRUPTED, watchdog
 from sgpsolve.core.options import Options
 from sgpsolve.core.result import Result
 from sgpsolve.formats.nl.segments import read_nl
 from sgpsolve.formats.nl.solution import sol_text
-from sgpsolve.modeling.errors import ProblemError, nearest, quoted
-from sgpsolve.studies.executor import run_guarded
+from sgpsolve.modeling.errors import ProblemError
+from sgpsolve.studies.executor import InlineExecutor, crashed
 from sgpsolve.studies.job import Job
-from sgpsolve.studies.solve_task import SolveTask
+from sgpsolve.studies.multistart import SearchInterrupted, best_of
+from sgpsolve.studies.pool import ProcessPool
+from sgpsolve.studies.solve_task import OVERRUN, SolveTask, load_solver
 from sgpsolve.studies.sources import Source, read_source
 
 OPTIONS_VARIABLE = "sgpsolve_options"
-
-_SETTINGS: dict[str, Callable[[str], object]] = {
-    "engine": str.lower,
-    "scheme": str.upper,
-    "k0": float,
-    "phi": float,
-    "theta": float,
-    "preset": str.lower,
-    "tolerance": float,
-    "max_iterations": int,
-    "time_limit": float,
-    "starts": int,
-    "seed": int,
-}
 
 
 def answer(stub: str, words: Sequence[str], banner: str) -> int:
@@ -44,60 +36,70 @@ def answer(stub: str, words: Sequence[str], banner: str) -> int:
     if not os.path.exists(f"{stub}.nl"):  # noqa: PTH110 (a name may be too long for Path.exists)
         stub = stub.removesuffix(".nl")
     solution = Path(f"{stub}.sol")
-    try:
-        solution.unlink(missing_ok=True)  # an old one must not pass for this run's
-        settings = _settings(" ".join([os.environ.get(OPTIONS_VARIABLE, ""), *words]))
-        source = read_source(f"{stub}.nl")
-        result = run_guarded(_job(source, settings))
+
+    def reply(result: Result) -> int:
         if result.status == "invalid":
             raise ProblemError(result.message)
         message = _message(result, banner)
-        terminal.out(message)
         text = sol_text(read_nl(source.data, source.path), result, message)
         solution.write_bytes(text.encode(errors="replace"))
-    except ValueError as error:
-        terminal.remark(str(error), "sgpsolve: ")
-        return BAD_INPUT
+        terminal.out(*message)
+        return 0
+
+    try:
+        source = read_source(f"{stub}.nl")
+        if solution.exists():
+            refuse_overwriting({"The solution": solution}, source.paths())
+            solution.unlink()  # an old one must not pass for this run's
+        settings = read_settings(" ".join([os.environ.get(OPTIONS_VARIABLE, ""), *words]))
+        workers = settings.pop("jobs", 1)
+        return reply(_solve(_job(source, settings), workers, reply))
+    except (ValueError, Refusal) as error:
+        terminal.remark(with_keys(str(error)), "sgpsolve: ")
     except OSError as error:
         terminal.remark(f"cannot write {solution} ({error.strerror}).", "sgpsolve: ")
-        return BAD_INPUT
     except KeyboardInterrupt:
         terminal.remark("Interrupted.")
         return INTERRUPTED
-    return 0
-
-
-def _settings(text: str) -> dict[str, Any]:
-    """AMPL's solvers take `key=value` and `key value` alike. The last one given counts."""
-    words = iter(re.findall(r"[^\s=\"']+", text))
-    settings = {}
-    for word in words:
-        key, value = word.lower().replace("-", "_"), next(words, None)
-        if key not in _SETTINGS:
-            guess = nearest(key, _SETTINGS)
-            hint = f"Did you mean {guess}? " if guess else ""
-            known = ", ".join(_SETTINGS)
-            raise ValueError(f"unknown option {quoted(word)}. {hint}The options are {known}.")
-        if value is None:
-            raise ValueError(f"the option {key} has no value. Write {key}=VALUE.")
-        try:
-            settings[key] = _SETTINGS[key](value)
-        except ValueError:
-            kind = "a whole number" if _SETTINGS[key] is int else "a number"
-            raise ValueError(f"{key} must be {kind}, not {quoted(value)}.") from None
-    return settings
+    return BAD_INPUT
 
 
 def _job(source: Source, settings: dict[str, Any]) -> Job:
     starts, seed = settings.pop("starts", 1), settings.pop("seed", 0)
-    if starts < 1 or seed < 0:
-        raise ValueError("starts must be at least 1, and seed at least 0.")
-    return Job(SolveTask(source, Options(**settings)), starts, seed)
+    options = Options.from_user(global_=settings.pop("global", None), **settings)
+    return Job(SolveTask(source, options), starts, seed)
 
 
-def _message(result: Result, banner: str) -> str:
-    headline = f"{banner}: {result.status.replace('_', ' ')}"
-    if result.status == "optimal":
-        headline += f"; objective {result.objective:.10g}"
+def _solve(job: Job, workers: int, reply: Callable[[Result], int]) -> Result:
+    """`reply` answers the caller if one long step overruns the time limit."""
+    if workers < 1:
+        raise ValueError(f"jobs must be at least 1, not {workers}.")
+    allowed = OVERRUN * (job.solve.options.time_limit or math.inf) + GRACE_SECONDS
+    ended: list[Result] = []
+
+    def give_up() -> int:
+        message = "Time ran out inside one long step; raise --time-limit."
+        return reply(best_of(ended, job.starts) if ended else job.abandoned("limit", message))
+
+    try:
+        job.solve.problem()  # reading is outside the time limit
+        load_solver()
+        executor = ProcessPool(workers) if workers > 1 else InlineExecutor()
+        with closing(executor), watchdog.if_overdue(allowed, give_up):
+            return job.run(executor, on_start=lambda _, result: ended.append(result))
+    except SearchInterrupted as interruption:
+        return interruption.result
+    except ProblemError:
+        raise
+    except Exception as error:
+        return crashed(job, error)
+
+
+def _message(result: Result, banner: str) -> list[str]:
+    headline = [f"{banner}: {result.status.replace('_', ' ')}"]
+    if result.status in ("optimal", "feasible") and result.sense:
+        headline.append(f"objective {result.objective:.10g}")
+    if result.nodes is not None and result.bound is not None:
+        headline.append(f"bound {result.bound:.10g}")
     warnings = [f"warning: {warning}" for warning in result.warnings]
-    return "\n".join([headline, result.message, *warnings])
+    return ["; ".join(headline), *map(with_keys, [result.message, *warnings])]

@@ -7,11 +7,12 @@ from pathlib import Path
 import click
 
 from sgpsolve.cli import options
-from sgpsolve.cli.session import BAD_INPUT, Refusal
+from sgpsolve.cli.exits import BAD_INPUT, Refusal
+from sgpsolve.cli.outputs import refuse_overwriting
 from sgpsolve.cli.terminal import Terminal
-from sgpsolve.formats.loading import load
 from sgpsolve.formats.saving import save
 from sgpsolve.modeling.errors import ProblemError
+from sgpsolve.studies.sources import read_source
 
 
 @click.command()
@@ -32,9 +33,11 @@ def convert(source: str, target: Path, constants: dict[str, float], force: bool)
     """
     terminal = Terminal()
     try:
+        model = read_source(source)
+        refuse_overwriting({str(path): path for path in _outputs(target)}, model.paths())
         if not force and _may_be_handwritten(target):
             raise Refusal(f"{target} exists. Choose another name, or replace it with --force.")
-        problem = load(source, constants)
+        problem = model.parse(constants)
         save(problem, target)
     except ProblemError as error:
         terminal.remark(str(error))
@@ -43,6 +46,11 @@ def convert(source: str, target: Path, constants: dict[str, float], force: bool)
         raise Refusal(f"Cannot write {error.filename or target}: {error.strerror}.") from None
     for warning in problem.warnings:
         terminal.remark(warning, "warning: ")
+
+
+def _outputs(target: Path) -> list[Path]:
+    names = (".row", ".col") if target.suffix.lower() == ".nl" else ()
+    return [target, *map(target.with_suffix, names)]
 
 
 def _may_be_handwritten(path: Path) -> bool:

@@ -1,4 +1,5 @@
 import os
+import re
 import sysconfig
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from pyomo.common import Executable
 
 from sgpsolve import __version__, load, save
 from sgpsolve.cli.ampl import is_solver_call, solver_main
+from sgpsolve.cli.ampl_settings import with_keys
 from tests.command_line import FENCE, VALLEYS, write
 
 
@@ -38,6 +40,10 @@ def test_pyomo_gets_values_and_duals(solver, sense):
     model.pinned = pyo.Constraint(expr=model.w == -2)
     model.loose = pyo.Constraint(expr=model.x + model.u <= 100)
     model.area = pyo.Constraint(expr=model.x * model.y >= 16)
+    model.s, model.t = pyo.Var(bounds=(1, 2)), pyo.Var(bounds=(1, 2))
+    model.cost.expr += (1 if sense == pyo.minimize else -1) * (3 * model.s - 5 * model.t)
+    model.ipopt_zL_out = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.ipopt_zU_out = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     results = solver.solve(model, options={"scheme": "IV", "time_limit": 20})
     assert results.solver.termination_condition == "optimal"
     values = [variable.value for variable in (model.x, model.y, model.u, model.v, model.w)]
@@ -46,6 +52,9 @@ def test_pyomo_gets_values_and_duals(solver, sense):
     duals = {row.name: sign * dual for row, dual in model.dual.items()}
     expected = {"low_end": 2, "high_end": -6, "pinned": -4, "loose": 0, "area": 0.25}
     assert duals == pytest.approx(expected, abs=1e-5)
+    suffixes = model.ipopt_zL_out, model.ipopt_zU_out
+    prices = [sign * suffix[variable] for suffix in suffixes for variable in (model.s, model.t)]
+    assert prices == pytest.approx([3, 0, 0, -5], abs=1e-5)
 
 
 def test_pyomo_hears_infeasible(solver):
@@ -91,7 +100,8 @@ def stub_of(text, folder):
 def answer(stub, *words):
     """The last variable's value, and the line with the result code."""
     assert solver_main([stub, "-AMPL", *words]) == 0
-    *_, value, last = Path(stub.removesuffix(".nl") + ".sol").read_text().splitlines()
+    text = Path(stub.removesuffix(".nl") + ".sol").read_text()
+    *_, value, last = text.partition("\nsuffix")[0].splitlines()
     return float(value), last
 
 
@@ -114,7 +124,10 @@ def test_a_limit_has_its_own_code(tmp_path):
         ("phi", "has no value"),
         ("max_iterations=2.5", "must be a whole number"),
         ("engine=ipopt", "engine must be one of"),
-        ("starts=0", "at least 1"),
+        ("starts=0", "from 1"),
+        ("global=maybe", "must be 1 or 0"),
+        ("global", "Write global=1"),
+        ("gap=2", "between 0 and 1"),
     ],
 )
 def test_a_bad_option_leaves_no_old_answer_behind(tmp_path, capsys, option, words):
@@ -129,4 +142,34 @@ def test_a_file_that_is_missing_or_refused(tmp_path, capsys):
     assert "m.nl: cannot read the file" in capsys.readouterr().err
     write(tmp_path / "m.nl", "b3 1 1 0\n")
     assert solver_main([str(tmp_path / "m"), "-AMPL"]) == 2
-    assert "sgpsolve_oopt g" in capsys.readouterr().err
+    assert "ends too soon" in capsys.readouterr().err
+
+
+def test_the_answer_never_replaces_the_model(tmp_path):
+    stub = stub_of(FENCE, tmp_path)
+    model = Path(f"{stub}.nl").rename(f"{stub}.sol")
+    Path(f"{stub}.nl").symlink_to(model)
+    assert solver_main([stub, "-AMPL"]) == 2
+    assert model.read_text().startswith("g3")
+
+
+def test_advice_names_keys(tmp_path):
+    stub = stub_of(VALLEYS, tmp_path)
+    answer(stub)
+    message = Path(f"{stub}.sol").read_text()
+    assert "--" not in message
+    assert re.search("starts=N|global=1", message)
+    advice = "try --engine auto, --starts 20 or --global for x['--y']; raise --time-limit."
+    expected = "try engine=auto, starts=20 or global=1 for x['--y']; raise time_limit=."
+    assert with_keys(advice) == expected
+
+
+def test_every_option_that_the_solver_advises_is_a_key():
+    package = Path(__file__).parents[2] / "sgpsolve"
+    layers = ["presolve", "local", "certify", "pipeline", "branch", "postsolve", "formats/nl"]
+    files = [file for layer in layers for file in (package / layer).rglob("*.py")]
+    files += [package / "studies" / f"{name}.py" for name in ("multistart", "executor", "pool")]
+    text = "".join(file.read_text(encoding="utf-8") for file in [*files, package / "solve.py"])
+    flags = set(re.findall(r"(?<![-`])--[a-z][a-z0-9-]*", text))
+    assert "--time-limit" in flags
+    assert [flag for flag in flags if "--" in with_keys(flag)] == []

@@ -37,3 +37,13 @@ def test_bad_input_writes_nothing(tmp_path, text, target, words):
     assert outcome.exit_code == 2
     assert words in outcome.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["in.yaml"]
+
+
+@pytest.mark.parametrize("link", ["out.nl", "out.row", "out.col"])
+@pytest.mark.parametrize("kind", ["symlink_to", "hardlink_to"])
+def test_the_input_is_never_written_through_a_link(tmp_path, link, kind):
+    original = write(tmp_path / "fence.yaml", FENCE)
+    getattr(tmp_path / link, kind)(original)
+    refused = invoke("convert", original, tmp_path / "out.nl", "--force")
+    assert (refused.exit_code, original.read_text()) == (2, FENCE)
+    assert "is an input" in refused.stderr

@@ -6,9 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from sgpsolve.core.operators import FUNCTIONS
-from sgpsolve.formats.nl.graphs import (
+from sgpsolve.core.operators import FUNCTIONS, LOG, LOGMEAN
+from sgpsolve.core.operators import Form as Arguments
+from sgpsolve.formats.nl.opcodes import (
     DIVIDE,
+    EQUAL,
+    IF,
+    MINUS,
     NEGATE,
     PLUS,
     POWER,
@@ -19,6 +23,7 @@ from sgpsolve.formats.nl.graphs import (
 )
 from sgpsolve.formats.syntax.printing import number_text
 from sgpsolve.modeling.arithmetic import value_of
+from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.expression import (
     Call,
     Expression,
@@ -75,8 +80,9 @@ class Forms:
         return form
 
     def below(self, node: Expression) -> Sequence[Expression]:
-        """The operands of `node` that hold a variable."""
-        return [operand for operand in children(node) if operand in self._varying]
+        """The operands of `node` that hold a variable, as often as they are written."""
+        operands = _call_pieces(node) if isinstance(node, Call) else children(node)
+        return [o for o in operands if isinstance(o, Expression) and o in self._varying]
 
     def graph(self, root: Expression, indices: Mapping[Expression, int]) -> Iterator[str]:
         """The lines of `root`, with each operand that is in `indices` as a reference."""
@@ -120,7 +126,21 @@ class Forms:
                 return [f"o{SQRT}", node.base]
             return [f"o{POWER}", node.base, node.exponent]
         assert isinstance(node, Call)
-        return [f"o{FUNCTIONS[node.function].nl_code}", *node.arguments]
+        return _call_pieces(node)
+
+
+def _call_pieces(node: Call) -> list[Expression | str]:
+    row = FUNCTIONS[node.function]
+    if row is LOGMEAN:
+        # Where a = b, the arithmetic mean has the same value and the same first derivatives.
+        a, b = node.arguments
+        mean: list[Expression | str] = [f"o{TIMES}", "n0.5", f"o{PLUS}", a, b]
+        logarithm: list[Expression | str] = [f"o{LOG.nl_code}", f"o{DIVIDE}", a, b]
+        return [f"o{IF}", f"o{EQUAL}", a, b, *mean, f"o{DIVIDE}", f"o{MINUS}", a, b, *logarithm]
+    if row.nl_code is None:
+        raise Fault(f"a .nl file has no function {row.name}", "Write it out as algebra")
+    count = [] if row.form is Arguments.UNARY else [str(len(node.arguments))]
+    return [f"o{row.nl_code}", *count, *node.arguments]
 
 
 def _chain(factors: Sequence[Expression]) -> list[Expression | str]:

@@ -1,58 +1,100 @@
-"""The expression graphs of a .nl file: operators in prefix order, one node to a line."""
+"""The expression graphs of a .nl file: operators in prefix order, one node to a record.
+
+A graph is read first and built later, because the bounds, which come after it in the file, tell
+which of its variables are really parameters.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Container, Sequence
+from typing import NamedTuple
 
-from sgpsolve.formats.nl.lines import Lines
+from sgpsolve.formats.nl import opcodes
+from sgpsolve.formats.nl.conditionals import Conditionals
+from sgpsolve.formats.nl.opcodes import IF, PLUS, TIMES, signed_sum, unsupported
+from sgpsolve.formats.nl.records import Records
 from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.errors import Fault
-from sgpsolve.modeling.expression import (
-    Expression,
-    Number,
-    Power,
-    Product,
-    Sum,
-    exp,
-    log,
-    sqrt,
-)
+from sgpsolve.modeling.expression import Constant, Expression, Number, Product
 
-PLUS, MINUS, TIMES, DIVIDE, POWER, NEGATE = 0, 1, 2, 3, 5, 16
-SQRT, LOG10, LOG, EXP, SUM_LIST = 39, 42, 43, 44, 54
+_NUMBER_KINDS = {"n": "d", "s": "s", "l": "l"}
 
-# The sign of each operand; in a product, -1 marks a divisor.
-_ADDING = {PLUS: (1, 1), MINUS: (1, -1), NEGATE: (-1,)}
-_MULTIPLYING = {TIMES: (1, 1), DIVIDE: (1, -1)}
-_FUNCTIONS: dict[int, Callable[[Expression], Expression]] = {
-    SQRT: sqrt,
-    LOG: log,
-    EXP: exp,
-    LOG10: lambda argument: Product([log(argument)], [Number(math.log(10))]),
-}
-# fmt: off
-_REFUSED = {
-    4: "mod", 6: "less", 11: "min", 12: "max", 13: "floor", 14: "ceil", 15: "abs", 20: "or",
-    21: "and", 22: "<", 23: "<=", 24: "==", 28: ">=", 29: ">", 30: "!=", 34: "not",
-    35: "if-then-else", 37: "tanh", 38: "tan", 40: "sinh", 41: "sin", 45: "cosh", 46: "cos",
-    47: "atanh", 48: "atan2", 49: "atan", 50: "asinh", 51: "asin", 52: "acosh", 53: "acos",
-    55: "div", 56: "precision", 57: "round", 58: "trunc", 59: "count", 60: "numberof",
-    61: "numberof", 62: "atleast", 63: "atmost", 64: "piecewise-linear term",
-    65: "if-then-else", 66: "exactly", 67: "!atleast", 68: "!atmost", 69: "!exactly",
-    70: "forall", 71: "exists", 72: "==>", 73: "<==>", 74: "alldiff", 75: "!alldiff",
-}
-# fmt: on
+
+class Operator(NamedTuple):
+    code: int
+    operands: int
+    line: int | None
+
+
+Graph = Sequence[Operator | int | float]
+"""An int is the index of a variable, and a float is a number."""
+
+
+def read_graph(records: Records, declared: Container[int]) -> Graph:
+    """The next expression. `declared` are the variables and the defined variables so far."""
+    graph: list[Operator | int | float] = []
+    wanted = 1
+    while wanted:
+        key = records.key()
+        wanted -= 1
+        if key == "o":
+            graph.append(operator := _operator(records))
+            wanted += operator.operands
+        elif key == "v":
+            graph.append(declared_index(records, records.fields("c")[0], declared))
+        elif key in _NUMBER_KINDS:
+            graph.append(float(records.fields(_NUMBER_KINDS[key])[0]))
+        else:
+            raise records.unexpected("an operator, a variable or a number")
+    return graph
+
+
+def declared_index(records: Records, index: int, declared: Container[int]) -> int:
+    if index not in declared:
+        raise records.damaged(f"variable {index} is used but has not been declared")
+    return index
+
+
+def _operator(records: Records) -> Operator:
+    [code], line = records.fields("o"), records.line
+    if code not in opcodes.OPERAND_COUNTS:
+        raise unsupported(code, line)
+    count = opcodes.OPERAND_COUNTS[code]
+    if count == opcodes.LIST:
+        [count] = records.entry("c")
+        if not count and code != opcodes.SUM_LIST:
+            raise records.unexpected("at least one operand")
+        count *= 2 if code == opcodes.PIECEWISE_LINEAR else 1  # the file counts only the slopes
+        records.reserve(count)
+    return Operator(code, count, line)
+
+
+class _Comparison(Fault):
+    """A relation between variables. It is an error anywhere but as the condition of an if."""
+
+    def __init__(self, operator: Operator, left: Expression, right: Expression) -> None:
+        refusal = unsupported(operator.code, operator.line)
+        super().__init__(refusal.cause, refusal.remedy, refusal.line)
+        self.parts = operator.code, left, right
+
+
+_Operand = Expression | Fault
+"""A fault travels up as a value, since it is harmless in a branch that is not taken."""
 
 
 class _Operation:
     """An operator that is waiting for its operands. `wanted` holds their signs, the next last."""
 
-    __slots__ = ("code", "operands", "signs", "wanted")
+    __slots__ = ("code", "operands", "operator", "signs", "wanted")
 
-    def __init__(self, code: int, signs: Sequence[int]) -> None:
-        self.code, self.wanted = code, list(reversed(signs))
-        self.operands: list[Expression] = []
+    def __init__(self, operator: Operator) -> None:
+        code, signs = operator.code, (1,) * operator.operands
+        if code in opcodes.MULTIPLYING:
+            code, signs = TIMES, opcodes.MULTIPLYING[code]
+        elif code in opcodes.ADDING or code == opcodes.SUM_LIST:
+            code, signs = PLUS, opcodes.ADDING.get(code, signs)
+        self.operator, self.code, self.wanted = operator, code, list(reversed(signs))
+        self.operands: list[_Operand] = []
         self.signs: list[int] = []
 
     def absorbs(self, inner: _Operation) -> bool:
@@ -65,81 +107,108 @@ class _Operation:
         self.wanted += [outer * sign for sign in inner.wanted]
         return True
 
-    def result(self) -> Expression:
-        node = self._node()
-        constant = all(isinstance(operand, Number) for operand in self.operands)
-        return Number(value_of(node)) if constant else node
+    def supply(self, operand: _Operand) -> None:
+        self.operands.append(operand)
+        self.signs.append(self.wanted.pop())
 
-    def _node(self) -> Expression:
+    def applied_to(self, operands: Sequence[Expression]) -> Expression:
         if self.code == PLUS:
-            return signed_sum(self.operands, self.signs)
+            return signed_sum(operands, self.signs)
         if self.code == TIMES:
-            signed = list(zip(self.operands, self.signs, strict=True))
+            signed = list(zip(operands, self.signs, strict=True))
             return Product([f for f, sign in signed if sign > 0], [d for d, s in signed if s < 0])
-        if self.code == POWER:
-            return Power(*self.operands)
-        return _FUNCTIONS[self.code](*self.operands)
+        return opcodes.EXACT[self.code][1](*operands)
 
 
-def signed_sum(parts: Sequence[Expression], signs: Sequence[int]) -> Expression:
-    if not parts:
-        return Number(0.0)
-    return parts[0] if len(parts) == 1 and signs[0] > 0 else Sum(parts, signs)
+class Builder:
+    """Turns graphs into expressions. `symbols` says what each index of a variable stands for."""
 
+    def __init__(self, symbols: dict[int, Expression]) -> None:
+        self.symbols = symbols
+        self._values: dict[Expression, float] = {}
+        self._conditionals = Conditionals(self.value)
 
-def read_graph(lines: Lines, symbols: Mapping[int, Expression]) -> Expression:
-    """The next expression. `symbols` are the variables and the defined variables so far."""
-    waiting: list[_Operation] = []
-    while True:
-        line = lines.take()
-        if line[:1] == "o":
-            operation = _operation(lines, lines.counts(line[1:], 1)[0])
-            if not (waiting and waiting[-1].absorbs(operation)):
-                waiting.append(operation)
-        else:
-            node = _leaf(lines, line, symbols)
-            if not waiting:
-                return node
-            _supply(waiting[-1], node)
-        while not waiting[-1].wanted:
-            node = waiting.pop().result()
-            if not waiting:
-                return node
-            _supply(waiting[-1], node)
+    def value(self, node: Expression) -> float | None:
+        """The value of a node that was built from numbers and parameters alone."""
+        if type(node) is Number or type(node) is Constant:
+            return node.value
+        return self._values.get(node)
 
+    def row(self, graph: Graph, linear: Sequence[tuple[int, float]]) -> Expression:
+        """The sum of a graph and a linear part."""
+        terms = [(self.symbols[index], c) for index, c in linear if c]
+        parts = [s if abs(c) == 1 else Product([Number(abs(c)), s]) for s, c in terms]
+        signs = [1 if c > 0 else -1 for _, c in terms]
+        nonlinear = self._expression(graph)
+        if not (isinstance(nonlinear, Number) and nonlinear.value == 0):
+            parts, signs = [nonlinear, *parts], [1, *signs]
+        row = signed_sum(parts, signs)
+        if self.value(nonlinear) is not None and all(self.value(s) is not None for s, _ in terms):
+            self._values[row] = value_of(row)
+        return row
 
-def symbol(lines: Lines, index: int, symbols: Mapping[int, Expression]) -> Expression:
-    if index not in symbols:
-        raise lines.damaged(f"variable {index} is used but has not been declared")
-    return symbols[index]
+    def _expression(self, graph: Graph) -> Expression:
+        root = _Operation(Operator(opcodes.SUM_LIST, 1, None))
+        waiting = [root]
+        for node in graph:
+            if isinstance(node, Operator):
+                operation = _Operation(node)
+                if waiting[-1] is root or not waiting[-1].absorbs(operation):
+                    waiting.append(operation)
+            else:
+                waiting[-1].supply(self.symbols[node] if type(node) is int else Number(node))
+            while len(waiting) > 1 and not waiting[-1].wanted:
+                result = self._result(waiting.pop())
+                waiting[-1].supply(result)
+        [result] = root.operands
+        if isinstance(result, Fault):
+            raise Fault(result.cause, result.remedy, result.line)
+        return result
 
+    def _result(self, operation: _Operation) -> _Operand:
+        if operation.code == IF:
+            return self._choice(operation.operator, *operation.operands)
+        operands = []
+        for operand in operation.operands:
+            if isinstance(operand, Fault):
+                return Fault(operand.cause, operand.remedy, operand.line)
+            operands.append(operand)
+        values = [value for value in map(self.value, operands) if value is not None]
+        if len(values) == len(operands):
+            try:
+                return self._constant(operation, operands, values)
+            except Fault as fault:
+                return Fault(fault.cause, fault.remedy, operation.operator.line)
+        if opcodes.LESS <= operation.code <= opcodes.UNEQUAL:
+            return _Comparison(operation.operator, *operands)
+        if operation.code in opcodes.ON_NUMBERS:
+            return unsupported(operation.code, operation.operator.line)
+        return operation.applied_to(operands)
 
-def _supply(operation: _Operation, operand: Expression) -> None:
-    operation.operands.append(operand)
-    operation.signs.append(operation.wanted.pop())
+    def _constant(
+        self, operation: _Operation, operands: list[Expression], values: list[float]
+    ) -> Expression:
+        """A number, unless it depends on a parameter, whose price needs the whole expression."""
+        if operation.code in opcodes.ON_NUMBERS:
+            return Number(opcodes.on_numbers(operation.code, values))
+        value = value_of(operation.applied_to(list(map(Number, values))))
+        if all(isinstance(operand, Number) for operand in operands):
+            return Number(value)
+        node = operation.applied_to(operands)
+        self._values[node] = value
+        return node
 
-
-def _leaf(lines: Lines, line: str, symbols: Mapping[int, Expression]) -> Expression:
-    if line[:1] == "v":
-        return symbol(lines, lines.counts(line[1:], 1)[0], symbols)
-    if line[:1] in ("n", "s", "l"):  # a real, a short and a long integer
-        return Number(lines.real(line[1:]))
-    raise lines.unexpected("an operator, a variable or a number")
-
-
-def _operation(lines: Lines, code: int) -> _Operation:
-    if code in _MULTIPLYING:
-        return _Operation(TIMES, _MULTIPLYING[code])
-    if code in _ADDING:
-        return _Operation(PLUS, _ADDING[code])
-    if code == SUM_LIST:
-        count = lines.counts(lines.take(), 1)[0]
-        lines.reserve(count)
-        return _Operation(PLUS, [1] * count)
-    if code == POWER or code in _FUNCTIONS:
-        return _Operation(code, (1, 1) if code == POWER else (1,))
-    name = f"'{_REFUSED[code]}' (o{code})" if code in _REFUSED else f"o{code}"
-    raise Fault(
-        f"the operator {name} is not supported",
-        "Write the model with + - * / ^, sqrt, exp, log and log10 only",
-    )
+    def _choice(
+        self, operator: Operator, condition: _Operand, then: _Operand, other: _Operand
+    ) -> _Operand:
+        if not isinstance(condition, Fault) and (truth := self.value(condition)) is not None:
+            return then if truth else other
+        if isinstance(then, Fault):
+            return then
+        if isinstance(other, Fault):
+            return other
+        if isinstance(condition, _Comparison):
+            function = self._conditionals.function(*condition.parts, then, other)
+            if function is not None:
+                return function
+        return unsupported(IF, operator.line)

@@ -1,14 +1,16 @@
-"""A Problem from a text .nl file, named by its .row and .col files."""
+"""A Problem from a .nl file, named by its .row and .col files."""
 
 from __future__ import annotations
 
+import math
 from pathlib import PurePath
 
 from sgpsolve.formats.nl.domains import tighten_to_domains
-from sgpsolve.formats.nl.segments import Row, read_nl
+from sgpsolve.formats.nl.graphs import Builder
+from sgpsolve.formats.nl.segments import Column, NlFile, Row, read_nl
 from sgpsolve.modeling.compilation import Origin, collection_paused
-from sgpsolve.modeling.errors import FaultLog
-from sgpsolve.modeling.expression import Constraint, Number
+from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError
+from sgpsolve.modeling.expression import Constant, Constraint, Expression, Number, Variable
 from sgpsolve.modeling.problem import Problem
 
 
@@ -18,26 +20,81 @@ def parse_nl(
     log = FaultLog(path)
     with collection_paused():
         file = read_nl(data, path)
-        columns = _names(column_names, len(file.variables), 0, ".col", log)
-        for variable, name in zip(file.variables, columns, strict=False):
-            variable.name = name
-        names = _names(row_names, len(file.constraints), len(file.objectives), ".row", log)
-        names = names or [f"c{i}" for i in range(len(file.constraints))]
-        taken = set(names)
-        rows = [_sides(row, name, taken) for row, name in zip(file.constraints, names, strict=True)]
-        constraints = [constraint for sides in rows for constraint in sides]
-        goal = _objective(file.objectives, log)
-        objective = goal.body()
-        tighten_to_domains(file.variables, [objective, *(c.left for c in constraints)])
-        return Problem(
-            minimize=None if goal.maximize else objective,
-            maximize=objective if goal.maximize else None,
-            constraints=constraints,
-            variables=file.variables,
-            constants=(),
-            name=PurePath(path).stem,
-            _origin=Origin(log, goal.line),
-        )
+        columns = _names(column_names, len(file.columns), 0, ".col", log)
+        columns = columns or [f"v{j}" for j in range(len(file.columns))]
+        rows = _names(row_names, len(file.constraints), len(file.objectives), ".row", log)
+        rows = rows or [f"c{i}" for i in range(len(file.constraints))]
+        try:
+            return _problem(file, columns, rows, PurePath(path).stem, log)
+        except Fault as fault:
+            raise ProblemError.of(path, fault) from None
+
+
+def _problem(
+    file: NlFile, column_names: list[str], row_names: list[str], name: str, log: FaultLog
+) -> Problem:
+    variables = list(map(_variable, file.columns, column_names))
+    parameters = _fold_fixed(variables)
+    builder = Builder({j: parameters.get(v.name, v) for j, v in enumerate(variables)})
+    for index, row in file.defined.items():
+        builder.symbols[index] = _body(row, builder)
+    taken = set(row_names)
+    constraints = [
+        constraint
+        for row, row_name in zip(file.constraints, row_names, strict=True)
+        for constraint in _sides(row, row_name, taken, builder)
+    ]
+    goal = _objective(file.objectives, log)
+    objectives = [_body(goal, builder)] if goal else []
+    tighten_to_domains(variables, [*objectives, *(c.left for c in constraints)], builder.value, log)
+    problem = Problem(
+        minimize=objectives[0] if goal and not goal.maximize else None,
+        maximize=objectives[0] if goal and goal.maximize else None,
+        constraints=constraints,
+        variables=variables,
+        constants=parameters.values(),
+        name=name,
+        _origin=Origin(log, goal.line if goal else None),
+    )
+    problem.folded = {variable: constant.name for variable, constant in parameters.items()}
+    return problem
+
+
+def _variable(column: Column, name: str) -> Variable:
+    variable = Variable(name, column.lower, column.upper, column.start)
+    variable.line = column.line
+    # A model whose integers are all fixed needs no search.
+    is_settled = column.lower == column.upper and column.lower.is_integer()
+    variable.integer = column.integer and not is_settled
+    variable.binary = column.binary and not (is_settled and column.lower in (0, 1))
+    return variable
+
+
+def _fold_fixed(variables: list[Variable]) -> dict[str, Constant]:
+    """The constant that stands for each fixed variable, which is how JuMP writes a parameter.
+
+    x^p is then defined for negative x if p is whole, and p*x is linear. The variable stays in
+    the problem, held at the constant, so that the answer has a value for every column.
+    """
+    taken = {variable.name for variable in variables}
+    parameters = {}
+    for variable in variables:
+        value = variable.lower
+        if isinstance(value, float) and value == variable.upper and math.isfinite(value):
+            name = f"{variable.name}.value"
+            while name in taken:
+                name += "_"
+            parameters[variable.name] = variable.lower = variable.upper = Constant(name, value)
+            variable.start = None
+    return parameters
+
+
+def _body(row: Row, builder: Builder) -> Expression:
+    try:
+        return builder.row(row.graph, row.linear)
+    except Fault as fault:
+        fault.line = fault.line or row.line
+        raise
 
 
 def _names(data: bytes | None, count: int, spare: int, suffix: str, log: FaultLog) -> list[str]:
@@ -55,22 +112,23 @@ def _names(data: bytes | None, count: int, spare: int, suffix: str, log: FaultLo
     return []
 
 
-def _objective(objectives: list[Row], log: FaultLog) -> Row:
+def _objective(objectives: list[Row], log: FaultLog) -> Row | None:
     if len(objectives) > 1:
         log.warn(f"only the first of the {len(objectives)} objectives is used", objectives[1].line)
-    return objectives[0] if objectives else Row()
+    return objectives[0] if objectives else None
 
 
-def _sides(row: Row, name: str, taken: set[str]) -> list[Constraint]:
+def _sides(row: Row, name: str, taken: set[str], builder: Builder) -> list[Constraint]:
     """The row's constraints. A range is two, named like the links of a chain."""
-    limits = row.limits()
+    if not (limits := row.limits()):
+        return []
     names = [name]
     if len(limits) == 2:
         while f"{name}.1" in taken or f"{name}.2" in taken:
             name += "_"
         names = [f"{name}.1", f"{name}.2"]
         taken.update(names)
-    body = row.body()
+    body = _body(row, builder)
     sides = [
         Constraint(body, relation, Number(limit), side)
         for (relation, limit), side in zip(limits, names, strict=False)

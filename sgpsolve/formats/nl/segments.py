@@ -1,30 +1,34 @@
-"""The header and segments of a text .nl file (D. M. Gay, "Writing .nl Files", 2005)."""
+"""The segments of a .nl file (D. M. Gay, "Writing .nl Files", 2005)."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from sgpsolve.formats.nl.graphs import read_graph, signed_sum, symbol
-from sgpsolve.formats.nl.lines import Lines
+from sgpsolve.formats.nl.graphs import Graph, declared_index, read_graph
+from sgpsolve.formats.nl.header import Header, complementarity, read_header
+from sgpsolve.formats.nl.records import Records
 from sgpsolve.modeling.errors import Fault, ProblemError, quoted
-from sgpsolve.modeling.expression import Expression, Number, Product, Relation, Variable
+from sgpsolve.modeling.expression import Relation
 
-# The first number on a line of the r and b segments.
-BETWEEN, AT_MOST, AT_LEAST, FREE, EQUAL, COMPLEMENTS = range(6)
-_NUMBERS_AFTER = {BETWEEN: 2, AT_MOST: 1, AT_LEAST: 1, FREE: 0, EQUAL: 1}
+# The key of a record in the r and b segments.
+BETWEEN, AT_MOST, AT_LEAST, FREE, EQUAL, COMPLEMENTS = "012345"
+_BOUND_FIELDS = {BETWEEN: "dd", AT_MOST: "d", AT_LEAST: "d", FREE: "", EQUAL: "d"}
 
-_BINARY_MARKS = ("b", "h", "z")
+REAL_SUFFIX = 4
+"""The bit in a suffix's kind that says that its values are real numbers."""
+
 _ORDERED_SET_SUFFIXES = ("sos", "sosno", "sosref", "ref")
 
 
 @dataclass
 class Row:
-    """A constraint, lower <= body <= upper, or an objective."""
+    """A constraint, lower <= graph + linear part <= upper, an objective or a defined variable."""
 
     line: int | None = None
-    nonlinear: Expression | None = None
-    linear: list[tuple[Expression, float]] = field(default_factory=list)
+    graph: Graph = ()
+    linear: Sequence[tuple[int, float]] = ()
     lower: float = -math.inf
     upper: float = math.inf
     maximize: bool = False
@@ -40,225 +44,177 @@ class Row:
             limits.append(("<=", self.upper))
         return limits
 
-    def body(self) -> Expression:
-        terms = [(s, c) for s, c in self.linear if c]
-        parts = [s if abs(c) == 1 else Product([Number(abs(c)), s]) for s, c in terms]
-        signs = [1 if c > 0 else -1 for _, c in terms]
-        nonlinear = self.nonlinear
-        if nonlinear is None or (isinstance(nonlinear, Number) and nonlinear.value == 0):
-            return signed_sum(parts, signs)
-        return signed_sum([nonlinear, *parts], [1, *signs])
+
+@dataclass
+class Column:
+    """A variable."""
+
+    line: int | None = None
+    lower: float = -math.inf
+    upper: float = math.inf
+    start: float | None = None
+    integer: bool = False
+    binary: bool = False
 
 
 @dataclass
 class NlFile:
     options: list[str]
-    """The words of the first line after its g, which the .sol file must echo."""
-    variables: list[Variable]
-    """With the file's own bounds, as floats, and named as it numbers them: v0, v1, ..."""
+    """The words of the first line after its letter, which the .sol file must echo."""
+    columns: list[Column]
     constraints: list[Row]
     objectives: list[Row]
+    defined: dict[int, Row] = field(default_factory=dict)
+    """By index. Each comes after those that it uses."""
 
 
 def read_nl(data: bytes, path: str) -> NlFile:
-    lines = Lines(data.decode("utf-8-sig", errors="replace"))
     try:
-        return _Reader(lines).read()
+        return _Reader(*read_header(data)).read()
     except Fault as fault:
-        fault.line = fault.line or lines.number or None
         raise ProblemError.of(path, fault) from None
 
 
 class _Reader:
-    def __init__(self, lines: Lines) -> None:
-        self._lines = lines
+    def __init__(self, header: Header, records: Records) -> None:
+        self._records = records
         self._seen: set[tuple[str, int | None]] = set()
-        self._entries_left = 0
-        self._file = self._header()
-        self._symbols: dict[int, Expression] = dict(enumerate(self._file.variables))
+        self._entries_left = header.entries
+        self._declared = set(range(header.variables))
+        self._file = NlFile(
+            header.options,
+            [Column(binary=j in header.binary) for j in range(header.variables)],
+            [Row() for _ in range(header.constraints)],
+            [Row() for _ in range(header.objectives)],
+        )
+        for group in header.integer:
+            for j in group:
+                self._file.columns[j].integer = True
 
     def read(self) -> NlFile:
+        records, file = self._records, self._file
         segments = {
-            "C": self._constraint,
+            "C": lambda: self._graph(self._row("C", "c", file.constraints, "constraint")[0]),
             "O": self._objective,
             "V": self._defined_variable,
-            "J": self._jacobian_row,
-            "G": self._gradient,
+            "J": lambda: self._linear_part(*self._row("J", "cc", file.constraints, "constraint")),
+            "G": lambda: self._linear_part(*self._row("G", "cc", file.objectives, "objective")),
             "r": self._ranges,
             "b": self._bounds,
             "x": self._starts,
-            "d": self._skip,  # starting multipliers
-            "k": self._skip,  # the Jacobian's column counts
+            "d": lambda: self._skip(records.fields("c")[0], "cd"),  # starting multipliers
+            # The Jacobian's column counts: running totals after k, and plain after K.
+            "k": lambda: self._skip(records.fields("c")[0], "c"),
+            "K": lambda: self._skip(records.fields("c")[0], "c"),
             "S": self._suffix,
             "F": self._imported_function,
         }
-        while not self._lines.finished():
-            line = self._lines.take()
-            if line[0] not in segments:
-                raise self._lines.unexpected("the start of a segment")
-            segments[line[0]](line[1:])
+        try:
+            while not records.finished():
+                if (key := records.key()) not in segments:
+                    raise records.unexpected("the start of a segment")
+                segments[key]()
+        except Fault as fault:
+            fault.line = fault.line or records.line
+            raise
         self._check_complete()
-        return self._file
+        return file
 
-    def _header(self) -> NlFile:
-        lines = self._lines
-        options = self._first_line()
-        variables, constraints, objectives, *more = lines.counts(lines.take(), 3)
-        _refuse(sum(more[2:3]), "logical constraints", "State them as algebraic constraints")
-        if sum(lines.counts(lines.take(), 2)[2:4]):
-            raise _complementarity()
-        for _ in range(3):  # network and nonlinear counts, which only describe the ordering
-            lines.counts(lines.take(), 2)
-        _refuse(
-            sum(lines.counts(lines.take(), 2)),
-            "integer or binary variables",
-            "Fix them or make them continuous: sgpsolve solves continuous problems only",
-        )
-        self._entries_left = sum(lines.counts(lines.take(), 2)[:2])
-        lines.counts(lines.take(), 2)  # the longest names
-        lines.counts(lines.take(), 5)  # defined variables, by where they are used
-        lines.reserve(variables + constraints + objectives)
-        return NlFile(
-            options,
-            [Variable(f"v{j}") for j in range(variables)],
-            [Row() for _ in range(constraints)],
-            [Row() for _ in range(objectives)],
-        )
-
-    def _first_line(self) -> list[str]:
-        line = "" if self._lines.finished() else self._lines.take()
-        mark, options = line[:1].lower(), line[1:].split()
-        numbered = line[1:2].isdecimal()
-        if mark in _BINARY_MARKS and numbered:
-            raise Fault(
-                "binary .nl files are not supported",
-                "Write it as text: in AMPL, 'option sgpsolve_oopt g;' or 'write gSTUB;'",
-            )
-        if mark != "g" or (options and not numbered):
-            remedy = "A text .nl file starts with a line such as 'g3 1 1 0'"
-            raise Fault("this is not a .nl file" if line else "the file is empty", remedy)
-        if options:
-            count = self._lines.counts(options[0], 1)[0]
-            self._lines.counts(" ".join(options[1 : 1 + count]).replace("-", ""), count)
-        return options
-
-    def _constraint(self, text: str) -> None:
-        self._graph(self._row("C", text, self._file.constraints, "constraint")[0])
-
-    def _objective(self, text: str) -> None:
-        row, sense = self._row("O", text, self._file.objectives, "objective")
+    def _objective(self) -> None:
+        row, sense = self._row("O", "cc", self._file.objectives, "objective")
         if sense > 1:
-            raise self._lines.unexpected("0 to minimize or 1 to maximize")
+            raise self._records.unexpected("0 to minimize or 1 to maximize")
         row.maximize = sense == 1
         self._graph(row)
 
-    def _jacobian_row(self, text: str) -> None:
-        self._linear_part(*self._row("J", text, self._file.constraints, "constraint"))
-
-    def _gradient(self, text: str) -> None:
-        self._linear_part(*self._row("G", text, self._file.objectives, "objective"))
-
-    def _row(self, letter: str, text: str, rows: list[Row], kind: str) -> tuple[Row, int]:
+    def _row(self, letter: str, kinds: str, rows: list[Row], kind: str) -> tuple[Row, int]:
         """The row that a segment is about, and the number that follows its index."""
-        numbers = self._lines.counts(text, 1 if letter == "C" else 2)
+        numbers = self._records.fields(kinds)
         self._once(letter, numbers[0])
-        return rows[self._lines.index(numbers[0], len(rows), kind)], numbers[:2][-1]
+        return rows[self._records.index(numbers[0], len(rows), kind)], numbers[-1]
 
     def _graph(self, row: Row) -> None:
-        row.line = self._lines.number
-        row.nonlinear = read_graph(self._lines, self._symbols)
+        row.line = self._records.line
+        row.graph = read_graph(self._records, self._declared)
 
     def _linear_part(self, row: Row, count: int) -> None:
         row.linear = self._terms(count)
         self._entries_left -= count
 
-    def _terms(self, count: int) -> list[tuple[Expression, float]]:
-        pairs = (self._lines.pair() for _ in range(count))
-        return [(symbol(self._lines, index, self._symbols), value) for index, value in pairs]
+    def _terms(self, count: int) -> list[tuple[int, float]]:
+        pairs = (self._records.entry("cd") for _ in range(count))
+        return [(declared_index(self._records, j, self._declared), value) for j, value in pairs]
 
-    def _defined_variable(self, text: str) -> None:
-        index, count, *_ = self._lines.counts(text, 3)
-        if index in self._symbols:
-            raise self._lines.damaged(f"variable {index} is declared twice")
-        row = Row(linear=self._terms(count))
+    def _defined_variable(self) -> None:
+        index, count, _ = self._records.fields("ccc")
+        if index in self._declared:
+            raise self._records.damaged(f"variable {index} is declared twice")
+        row = self._file.defined[index] = Row(linear=self._terms(count))
         self._graph(row)
-        self._symbols[index] = row.body()
+        self._declared.add(index)
 
-    def _ranges(self, _: str) -> None:
+    def _ranges(self) -> None:
         self._once("r")
         for row in self._file.constraints:
             row.lower, row.upper = self._interval()
 
-    def _bounds(self, _: str) -> None:
+    def _bounds(self) -> None:
         self._once("b")
-        for variable in self._file.variables:
-            variable.lower, variable.upper = self._interval()
-            variable.line = self._lines.number
+        for column in self._file.columns:
+            column.lower, column.upper = self._interval()
+            column.line = self._records.line
 
     def _interval(self) -> tuple[float, float]:
-        first, *words = self._lines.take().split() or [""]
-        kind = self._lines.counts(first, 1)[0]
+        kind = self._records.key()
         if kind == COMPLEMENTS:
-            raise _complementarity()
-        if len(words) != _NUMBERS_AFTER.get(kind):
-            raise self._lines.unexpected("a kind of bound, 0 to 4, and its values")
-        values = [self._lines.real(word) for word in words]
+            raise complementarity()
+        if kind not in _BOUND_FIELDS:
+            raise self._records.unexpected("a kind of bound, 0 to 4, and its values")
+        values = self._records.fields(_BOUND_FIELDS[kind])
         lower = -math.inf if kind in (AT_MOST, FREE) else values[0]
         upper = math.inf if kind in (AT_LEAST, FREE) else values[-1]
         return lower, upper
 
-    def _starts(self, text: str) -> None:
-        variables = self._file.variables
-        for _ in range(self._lines.counts(text, 1)[0]):
-            index, value = self._lines.pair()
-            variables[self._lines.index(index, len(variables), "variable")].start = value
+    def _starts(self) -> None:
+        columns = self._file.columns
+        for _ in range(self._records.fields("c")[0]):
+            index, value = self._records.entry("cd")
+            columns[self._records.index(index, len(columns), "variable")].start = value
 
-    def _skip(self, text: str) -> None:
-        for _ in range(self._lines.counts(text, 1)[0]):
-            if not self._lines.take()[:1].isdecimal():
-                raise self._lines.unexpected("a number")
+    def _skip(self, count: int, kinds: str) -> None:
+        for _ in range(count):
+            self._records.entry(kinds)
 
-    def _suffix(self, text: str) -> None:
+    def _suffix(self) -> None:
         """Suffixes are hints to a solver, except those that declare special ordered sets."""
-        words = text.split()
-        if len(words) != 3:
-            raise self._lines.unexpected("a suffix's kind, length and name")
-        if words[2] in _ORDERED_SET_SUFFIXES:
-            cause = f"special ordered sets (the suffix {words[2]}) are not supported"
-            raise Fault(cause, "Replace SOS and piecewise-linear parts with smooth functions")
-        self._skip(words[1])
+        kind, count, name = self._records.fields("ccw")
+        if name in _ORDERED_SET_SUFFIXES:
+            cause = f"special ordered sets (the suffix {name}) are not supported"
+            remedy = "State them with binary variables, or in AMPL set 'option pl_linearize 0;'"
+            raise Fault(cause, remedy)
+        self._skip(count, "cd" if kind & REAL_SUFFIX else "ci")
 
-    def _imported_function(self, text: str) -> None:
-        name = quoted((text.split() or [""])[-1])
+    def _imported_function(self) -> None:
+        name = quoted(self._records.fields("cciw")[-1])
         raise Fault(f"the imported function {name} is not supported", "Write it out as algebra")
 
     def _once(self, letter: str, index: int | None = None) -> None:
         if (letter, index) in self._seen:
-            raise self._lines.damaged(f"the segment {_label(letter, index)} appears twice")
+            raise self._records.damaged(f"the segment {_label(letter, index)} appears twice")
         self._seen.add((letter, index))
 
     def _check_complete(self) -> None:
         """A file that was cut between two segments must not pass for a smaller problem."""
-        file = self._file
+        file, damaged = self._file, self._records.damaged
         needed: list[tuple[str, int | None]] = [("C", i) for i in range(len(file.constraints))]
         needed += [("O", i) for i in range(len(file.objectives))]
-        needed += [("r", None)] * bool(file.constraints) + [("b", None)] * bool(file.variables)
+        needed += [("r", None)] * bool(file.constraints) + [("b", None)] * bool(file.columns)
         for segment in needed:
             if segment not in self._seen:
-                raise self._lines.damaged(f"the file ends without its {_label(*segment)} segment")
+                raise damaged(f"the file ends without its {_label(*segment)} segment")
         if self._entries_left > 0:
-            raise self._lines.damaged("the file ends without all of its J and G segments")
+            raise damaged("the file ends without all of its J and G segments")
 
 
 def _label(letter: str, index: int | None) -> str:
     return letter if index is None else f"{letter}{index}"
-
-
-def _refuse(count: int, what: str, remedy: str) -> None:
-    if count:
-        raise Fault(f"{what} are not supported, and the model has {count}", remedy)
-
-
-def _complementarity() -> Fault:
-    remedy = "State each as two inequalities and a product that equals zero"
-    return Fault("complementarity constraints are not supported", remedy)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from sgpsolve.core.escaping import printable
 from sgpsolve.core.result import Result
-from sgpsolve.formats.nl.segments import NlFile
+from sgpsolve.formats.nl.segments import REAL_SUFFIX, NlFile
 
 RESULT_CODES = {
     "optimal": 0,
@@ -14,18 +16,23 @@ RESULT_CODES = {
     "locally_infeasible": 201,
     "unbounded": 300,
     "limit": 400,
+    "feasible": 402,
     "failed": 500,
 }
 """AMPL's solve_result_num. Callers go by the hundreds."""
 
 
-def sol_text(source: NlFile, result: Result, message: str) -> str:
+def sol_text(source: NlFile, result: Result, message: Sequence[str]) -> str:
     values = _complete(list(result.variables.values()))
     duals = _complete(_duals(source, result))
-    counts = [len(source.constraints), len(duals), len(source.variables), len(values)]
-    lines = [line for line in message.splitlines() if line.strip()]  # a blank line would end it
+    counts = [len(source.constraints), len(duals), len(source.columns), len(values)]
+    # A blank line would end the message, and so would one that starts with "Options".
+    lines = [printable(line) for line in message if line.strip()]
+    lines = [f"- {line}" if line.lstrip().startswith("Options") else line for line in lines]
     lines += ["", *_options(source.options, counts), *map(repr, duals + values)]
     lines.append(f"objno 0 {RESULT_CODES[result.status]}")
+    if values and result.status == "optimal":
+        lines += _bound_suffixes(source, result)
     return "\n".join(lines) + "\n"
 
 
@@ -35,6 +42,25 @@ def _duals(source: NlFile, result: Result) -> list[float]:
         return []
     prices = (constraint.shadow_price for constraint in result.constraints)
     return [sum(islice(prices, len(row.limits())), 0.0) for row in source.constraints]
+
+
+def _bound_suffixes(source: NlFile, result: Result) -> Iterator[str]:
+    """The duals of the bounds, under Ipopt's names, which are the only ones that JuMP reads."""
+    duals = {
+        "lower": {j: 0.0 for j, column in enumerate(source.columns) if column.lower > -math.inf},
+        "upper": {j: 0.0 for j, column in enumerate(source.columns) if column.upper < math.inf},
+    }
+    index = {name: j for j, name in enumerate(result.variables)}
+    for bound in result.active_bounds:
+        side, price = str(bound.side), bound.shadow_price
+        if side == "fixed":
+            side = "lower" if (price > 0) == (result.sense != "maximize") else "upper"
+        if index[bound.variable] in duals[side] and not math.isnan(price):
+            duals[side][index[bound.variable]] = price
+    for name, entries in (("ipopt_zL_out", duals["lower"]), ("ipopt_zU_out", duals["upper"])):
+        if entries:
+            yield from (f"suffix {REAL_SUFFIX} {len(entries)} {len(name) + 1} 0 0", name)
+            yield from (f"{j} {float(price)!r}" for j, price in entries.items())
 
 
 def _complete(numbers: list[float]) -> list[float]:

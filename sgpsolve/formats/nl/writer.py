@@ -2,7 +2,7 @@
 
 Solvers rely on the order that "Hooking Your Solver to AMPL" lays down: nonlinear rows first, and
 variables that are nonlinear in both constraints and objective, in constraints alone, in the
-objective alone, and then the linear ones.
+objective alone, and then the linear ones. Each group of variables ends with its integers.
 """
 
 from __future__ import annotations
@@ -13,15 +13,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 
-from sgpsolve.formats.nl.domains import JUST_ABOVE_ZERO
+from sgpsolve.core.escaping import printable
 from sgpsolve.formats.nl.forms import Form, Forms
-from sgpsolve.formats.nl.graphs import PLUS
+from sgpsolve.formats.nl.opcodes import PLUS
 from sgpsolve.formats.nl.segments import AT_LEAST, AT_MOST, BETWEEN, EQUAL, FREE
+from sgpsolve.formats.nl.statement import Statement
 from sgpsolve.formats.syntax.printing import number_text
 from sgpsolve.modeling.expression import Constraint, Expression, Sum, Variable, bottom_up
 from sgpsolve.modeling.problem import Problem
 
 _BOTH, _CONSTRAINTS, _OBJECTIVE, _NEITHER = range(4)
+_CONTINUOUS, _BINARY, _INTEGER = range(3)
 _ROW_KINDS = {"<=": AT_MOST, ">=": AT_LEAST, "==": EQUAL}
 
 
@@ -33,30 +35,32 @@ class _Row:
 
 def nl_texts(problem: Problem, objective: Expression) -> tuple[str, str, str]:
     """The text of the .nl, .row and .col files."""
-    writer = _Writer(problem, objective)
+    writer = _Writer(Statement(problem, objective), problem.sense == "maximize")
     return _joined(writer.lines()), _joined(writer.row_names), _joined(writer.column_names)
 
 
 class _Writer:
-    def __init__(self, problem: Problem, objective: Expression) -> None:
-        self._problem = problem
-        bodies = [Sum([c.left, c.right], [1, -1]) for c in problem.constraints]
-        self._forms = Forms([objective, *bodies])
-        self._objective = self._forms.split(objective)
-        rows = map(_Row, problem.constraints, map(self._forms.split, bodies))
+    def __init__(self, statement: Statement, maximize: bool) -> None:
+        self._columns, self._maximize = statement.columns, maximize
+        goals = [] if statement.objective is None else [statement.objective]
+        bodies = [Sum([c.left, c.right], [1, -1]) for c in statement.constraints]
+        self._forms = Forms([*goals, *bodies])
+        self._objectives = list(map(self._forms.split, goals))
+        rows = map(_Row, statement.constraints, map(self._forms.split, bodies))
         self._rows = sorted(rows, key=lambda row: row.form.nonlinear is None)
 
         graphs = [row.form for row in self._rows]
         self._in_constraints = set(self._nonlinear_nodes(graphs))
-        self._in_objective = set(self._nonlinear_nodes([self._objective]))
-        self._variables = sorted(problem.variables, key=self._usage)
-        self._defined = sorted(self._shared([*graphs, self._objective]), key=self._usage)
+        self._in_objective = set(self._nonlinear_nodes(self._objectives))
+        self._variables = sorted(self._columns, key=self._group)
+        self._defined = sorted(self._shared([*graphs, *self._objectives]), key=self._usage)
         self._indices = {node: k for k, node in enumerate([*self._variables, *self._defined])}
 
-        self._jacobian = [self._gradient(form) for form in graphs]
-        self._objective_gradient = self._gradient(self._objective)
-        self.row_names = [_one_line(str(row.constraint.name)) for row in self._rows] + ["objective"]
-        self.column_names = [_one_line(variable.name) for variable in self._variables]
+        self._jacobian = list(map(self._gradient, graphs))
+        self._gradients = list(map(self._gradient, self._objectives))
+        self.row_names = [printable(str(row.constraint.name)) for row in self._rows]
+        self.row_names += ["objective"] * len(goals)
+        self.column_names = [printable(variable.name) for variable in self._variables]
 
     def lines(self) -> Iterator[str]:
         yield from self._header()
@@ -66,10 +70,18 @@ class _Writer:
         for i, row in enumerate(self._rows):
             yield f"C{i}"
             yield from self._graph(row.form.nonlinear, 0.0)
-        yield f"O0 {int(self._problem.sense == 'maximize')}"
-        yield from self._graph(self._objective.nonlinear, self._objective.constant)
+        for objective in self._objectives:
+            yield f"O0 {int(self._maximize)}"
+            yield from self._graph(objective.nonlinear, objective.constant)
         yield from self._starts_and_limits()
         yield from self._linear_parts()
+
+    def _group(self, variable: Variable) -> tuple[int, int]:
+        """Only linear variables have a group for binaries. The others' bounds must say it."""
+        column, usage = self._columns[variable], self._usage(variable)
+        if column.binary and usage == _NEITHER:
+            return usage, _BINARY
+        return usage, _INTEGER if column.binary or column.integer else _CONTINUOUS
 
     def _nonlinear_nodes(self, forms: Iterable[Form]) -> Iterator[Expression]:
         graphs = [form.nonlinear for form in forms if form.nonlinear is not None]
@@ -104,21 +116,26 @@ class _Writer:
         equalities = sum(row.constraint.relation == "==" for row in self._rows)
         nonlinear = sum(row.form.nonlinear is not None for row in self._rows)
         entries = sum(map(len, self._jacobian))
-        longest = [max(len(n.encode()) for n in ns) for ns in (self.row_names, self.column_names)]
+        names = self.row_names, self.column_names
+        longest = [max((len(name.encode()) for name in each), default=0) for each in names]
+        groups = Counter(map(self._group, self._variables))
+        integers = [
+            groups[usage, _INTEGER] for usage in (_NEITHER, _BOTH, _CONSTRAINTS, _OBJECTIVE)
+        ]
         counts = {
             "variables, constraints, objectives, ranges, equalities": (
-                (len(self._variables), len(self._rows), 1, 0, equalities)
+                (len(self._variables), len(self._rows), len(self._objectives), 0, equalities)
             ),
             "nonlinear constraints, objectives": (
-                (nonlinear, int(self._objective.nonlinear is not None))
+                (nonlinear, sum(form.nonlinear is not None for form in self._objectives))
             ),
             "network constraints": (0, 0),
             "nonlinear variables in constraints, objectives, both": (
                 (in_constraints, in_objective, both)
             ),
             "network variables, functions, arithmetic, flags": (0, 0, 0, 1),
-            "discrete variables": (0, 0, 0, 0, 0),
-            "entries of the Jacobian, the gradient": (entries, len(self._objective_gradient)),
+            "binary, integer, nonlinear integer variables": (groups[_NEITHER, _BINARY], *integers),
+            "entries of the Jacobian, the gradient": (entries, sum(map(len, self._gradients))),
             "longest names of rows, columns": longest,
             "defined variables in both, constraints, objectives, one row": (
                 (defined[_BOTH], defined[_CONSTRAINTS], defined[_OBJECTIVE], 0, 0)
@@ -136,19 +153,15 @@ class _Writer:
         return [*shifted, *self._forms.graph(nonlinear, self._indices)]
 
     def _starts_and_limits(self) -> Iterator[str]:
-        box, start = self._problem.box, self._problem.start
-        declared = {variable: j for j, variable in enumerate(self._problem.variables)}
-        order = [declared[variable] for variable in self._variables]
-        starts = [(k, x) for k, x in enumerate(start[order].tolist()) if not math.isnan(x)]
+        columns = [self._columns[variable] for variable in self._variables]
+        starts = [(j, column.start) for j, column in enumerate(columns) if column.start is not None]
         yield from _segment("x", starts)
         if self._rows:
             yield "r"
         for row in self._rows:
             yield f"{_ROW_KINDS[row.constraint.relation]} {number_text(0.0 - row.form.constant)}"
         yield "b"
-        for j in order:
-            lower = max(box.lower[j], JUST_ABOVE_ZERO) if box.positive[j] else box.lower[j]
-            yield _bounds(float(lower), float(box.upper[j]))
+        yield from (_bounds(column.lower, column.upper) for column in columns)
 
     def _linear_parts(self) -> Iterator[str]:
         heights = Counter(column for gradient in self._jacobian for column, _ in gradient)
@@ -156,7 +169,8 @@ class _Writer:
         yield from map(str, accumulate(heights[j] for j in range(len(self._variables) - 1)))
         for i, gradient in enumerate(self._jacobian):
             yield from _segment(f"J{i} ", gradient)
-        yield from _segment("G0 ", self._objective_gradient)
+        for gradient in self._gradients:
+            yield from _segment("G0 ", gradient)
 
 
 def _segment(opening: str, entries: list[tuple[int, float]]) -> Iterator[str]:
@@ -168,14 +182,10 @@ def _segment(opening: str, entries: list[tuple[int, float]]) -> Iterator[str]:
 def _bounds(lower: float, upper: float) -> str:
     low, high = number_text(lower), number_text(upper)
     if lower == -math.inf:
-        return f"{FREE}" if upper == math.inf else f"{AT_MOST} {high}"
+        return FREE if upper == math.inf else f"{AT_MOST} {high}"
     if upper == math.inf:
         return f"{AT_LEAST} {low}"
     return f"{EQUAL} {low}" if lower == upper else f"{BETWEEN} {low} {high}"
-
-
-def _one_line(name: str) -> str:
-    return " ".join(name.split())
 
 
 def _joined(lines: Iterable[str]) -> str:

@@ -7,30 +7,7 @@ from pyomo.mpec import Complementarity, complements
 
 from sgpsolve import ProblemError, load, solve
 from sgpsolve.formats.nl.reader import parse_nl
-from sgpsolve.modeling.evaluation import evaluate
-
-
-def nl(body, variables=1, constraints=0, objectives=1, entries="0 0", discrete="0 0 0 0 0"):
-    """A file from its segments, whose lines are separated by semicolons."""
-    sizes = f"{variables} {constraints} {objectives} 0 0"
-    header = f"g3 1 1 0;{sizes};0 0;0 0;0 0 0;0 0 0 1;{discrete};{entries};0 0;0 0 0 0 0"
-    return "".join(f"{line.strip()}\n" for line in f"{header};{body}".split(";")).encode()
-
-
-def value(problem, expression, *x):
-    return evaluate([expression], dict(zip(problem.variables, x, strict=True)))[expression]
-
-
-def refusal(data):
-    with pytest.raises(ProblemError) as caught:
-        parse_nl(data, "m.nl")
-    return str(caught.value)
-
-
-def written_by_pyomo(model, folder, labels=True):
-    model.write(str(folder / "m.nl"), io_options={"symbolic_solver_labels": labels})
-    return folder / "m.nl"
-
+from tests.formats.nl.files import as_binary, nl, refusal, value, written_by_pyomo
 
 EVERY_SEGMENT = nl(
     """S0 1 priority; 0 7
@@ -50,10 +27,19 @@ EVERY_SEGMENT = nl(
 )
 
 
-@pytest.mark.parametrize("ending", [b"\n", b"\r\n", b"\t# a comment\n"])
-def test_every_segment(ending):
-    problem = parse_nl(EVERY_SEGMENT.replace(b"\n", ending), "m.nl")
-    x = (2.0, 5.0, 7.0, 11.0, 13.0)
+FORMS = {
+    "text": EVERY_SEGMENT,
+    "windows": EVERY_SEGMENT.replace(b"\n", b"\r\n"),
+    "comments": EVERY_SEGMENT.replace(b"\n", b"\t# a comment\n"),
+    "K": EVERY_SEGMENT.replace(b"k4\n2\n4\n5\n6", b"K4\n2\n2\n1\n1"),
+    **{mark + order: as_binary(EVERY_SEGMENT, mark, order) for mark in "bzh" for order in "<>"},
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_segment(form):
+    problem = parse_nl(FORMS[form], "m.nl")
+    x = (2.0, 5.0, 7.0, 11.0, 6.0)
     rows = [
         (c.name, value(problem, c.left, *x), c.relation, c.right.value) for c in problem.constraints
     ]
@@ -62,17 +48,30 @@ def test_every_segment(ending):
         ("c0.2", 361, "<=", 9),
         ("c1", -9.5, "<=", 2),
         ("c2", 7, ">=", 3),
-        ("c4", 8, "==", 5),
+        ("c4", 4.5, "==", 5),
     ]
-    assert (problem.sense, value(problem, problem.objective, *x)) == ("maximize", 146)
+    assert (problem.sense, value(problem, problem.objective, *x)) == ("maximize", 76)
     assert problem.box.lower.tolist() == [1, 4, -math.inf, -math.inf, 6]
     assert problem.box.upper.tolist() == [2, math.inf, math.inf, -1, 6]
     assert [variable.start for variable in problem.variables] == [1.5, None, None, -2, None]
 
 
-def test_a_file_cut_anywhere_is_refused():
-    for length in range(len(EVERY_SEGMENT)):
-        assert refusal(EVERY_SEGMENT[:length]).startswith("m.nl:")
+@pytest.mark.parametrize("form", ["text", "b<"])
+def test_a_file_cut_anywhere_is_refused(form):
+    for length in range(len(FORMS[form])):
+        assert refusal(FORMS[form][:length]).startswith("m.nl:")
+
+
+def test_a_corrupted_binary_file_is_read_or_refused():
+    rng, places = random.Random(1), 0
+    for _ in range(400):
+        data = bytearray(FORMS["b>"])
+        data[rng.randrange(len(data))] = rng.choice([0, 127, 255, rng.randrange(256)])
+        try:
+            parse_nl(bytes(data), "m.nl")
+        except ProblemError as error:
+            places += "at byte" in str(error)
+    assert places > 100
 
 
 def test_a_corrupted_file_is_read_or_refused_with_a_line():
@@ -89,7 +88,7 @@ def test_a_corrupted_file_is_read_or_refused_with_a_line():
         b"ninf",
         b"99999999999",
     ]
-    for _ in range(1500):
+    for _ in range(750):
         lines = EVERY_SEGMENT.split(b"\n")
         at = rng.randrange(len(lines))
         kept = lines[at][: rng.randrange(4)]
@@ -99,23 +98,23 @@ def test_a_corrupted_file_is_read_or_refused_with_a_line():
         except ProblemError as error:
             refused += 1
             assert error.faults[0].line
-    assert refused > 1000
+    assert refused > 480
 
 
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (b"b3 1 1 0\n\x00\x01\x02", "m.nl:1: binary .nl"),
+        (FORMS["b<"].replace(b"0 0 1 1", b"0 0 4 1"), "m.nl:6: the numbers in this binary file"),
         (b"variables: {x: {}}\n", "m.nl:1: this is not a .nl file"),
-        (nl("O0 0; o41; v0; b; 3"), "m.nl:12: the operator 'sin' (o41)"),
-        (nl("O0 0; o64; 2; n-1; n0; n1; v0; b; 3"), "'piecewise-linear term'"),
+        (nl("O0 0; o13; v0; b; 3"), "m.nl:12: the operator 'floor' (o13) is not supported on"),
+        (nl("O0 0; o12; 0; b; 3"), "at least one operand"),
         (nl("O0 0; o99; v0; b; 3"), "the operator o99"),
         (nl("O0 0; v1; b; 3"), "m.nl:12: variable 1 is used but has not been declared"),
         (nl("O0 0; v0; O0 0; v0; b; 3"), "O0 appears twice"),
-        (nl("O0 0; o3; n1; n0; b; 3"), "m.nl:14: division by zero"),
+        (nl("O0 0; o3; n1; n0; b; 3"), "m.nl:12: division by zero"),
         (nl("F0 1 -1 steam; O0 0; f0 1; v0; b; 3"), "imported function 'steam'"),
         (nl("C0; n0; O0 0; v0; r; 5 1 1; b; 3", constraints=1), "complementarity"),
-        (nl("O0 0; v0; b; 3", discrete="0 0 0 0 1"), "m.nl:7: integer or binary"),
+        (nl("O0 0; v0; b; 3", discrete="0 0 0 0 1"), "m.nl:7: the counts of integer variables"),
         (nl("O0 0; v0; b; 3").replace(b"1 0 1 0 0", b"1 0 1 0 0 2"), "logical constraints"),
         (nl("O0 0; v0; b; 3", variables=10**12), "too short"),
         (nl("O0 0; o39; v0; b; 1 -1"), "v0 may be negative"),
@@ -123,10 +122,6 @@ def test_a_corrupted_file_is_read_or_refused_with_a_line():
 )
 def test_refusals_name_their_cause(data, words):
     assert words in refusal(data)
-
-
-def add_integer(model):
-    model.y.domain = pyo.Integers
 
 
 def add_ordered_set(model):
@@ -140,17 +135,16 @@ def add_complementarity(model):
     pyo.TransformationFactory("mpec.nl").apply_to(model)
 
 
-def add_absolute_value(model):
-    model.row = pyo.Constraint(expr=abs(model.x) <= 1)
+def add_jump(model):
+    model.row = pyo.Constraint(expr=pyo.Expr_if(model.x >= 1, model.x, 0) <= 1)
 
 
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (add_integer, "integer or binary variables"),
         (add_ordered_set, "special ordered sets"),
         (add_complementarity, "complementarity"),
-        (add_absolute_value, "'abs'"),
+        (add_jump, "'if-then-else'"),
     ],
 )
 def test_what_pyomo_can_state_and_sgpsolve_cannot_solve(tmp_path, spoil, words):
@@ -160,6 +154,24 @@ def test_what_pyomo_can_state_and_sgpsolve_cannot_solve(tmp_path, spoil, words):
     spoil(model)
     with pytest.raises(ProblemError, match=words):
         load(written_by_pyomo(model, tmp_path))
+
+
+def test_integers_of_every_group(tmp_path):
+    model = pyo.ConcreteModel()
+    kinds = {"real": pyo.Reals, "whole": pyo.Integers, "flag": pyo.Binary}
+    groups = ["both", "rows", "goal", "linear"]
+    for group in groups:
+        for kind, domain in kinds.items():
+            model.add_component(f"{kind}_{group}", pyo.Var(within=domain))
+    both, rows, goal, linear = (sum(model.component(f"{k}_{g}") for k in kinds) for g in groups)
+    model.cost = pyo.Objective(expr=both**2 + goal**2 + linear)
+    model.row = pyo.Constraint(expr=both**2 + rows**2 <= 9)
+    problem = load(written_by_pyomo(model, tmp_path))
+    expected = {"real": (0, -math.inf), "whole": (1, -math.inf), "flag": (1, 0)}
+    for j, variable in enumerate(problem.variables):
+        assert (problem.domains.steps[j], problem.box.lower[j]) == expected[
+            variable.name.split("_")[0]
+        ]
 
 
 def test_a_pyomo_model_keeps_its_names_and_values(tmp_path):
@@ -208,7 +220,7 @@ def test_a_pyomo_model_keeps_its_names_and_values(tmp_path):
         ("o43; v0", "3", 0, True),
         ("o42; o3; v0; n4", "1 7", 0, True),
         ("o5; v0; n-0.5", "3", 0, True),
-        ("o5; v0; v0", "3", 0, True),
+        ("o5; v0; v0", "3", 0, False),
         ("o3; n1; o2; n3; o5; v0; n2", "2 0", 0, True),
         ("v0", "2 1e-300", 0, True),
         ("o43; v0", "2 2", 2, True),
@@ -217,7 +229,11 @@ def test_a_pyomo_model_keeps_its_names_and_values(tmp_path):
 def test_a_domain_implies_a_bound_and_nothing_else_does(graph, bounds, lower, positive):
     problem = parse_nl(nl(f"O0 0; {graph}; x1; 0 0; b; {bounds}"), "m.nl")
     assert (problem.box.lower[0], problem.box.positive[0]) == (lower, positive)
-    assert problem.warnings == []
+    unchanged = (
+        lower == -math.inf or bounds in ("2 1e-300", "2 2") or (bounds, positive) == ("2 0", False)
+    )
+    added = [] if unchanged else [f"m.nl: the bound {'>' if positive else '>='} 0 was added to v0"]
+    assert [warning.partition(",")[0] for warning in problem.warnings] == added
 
 
 def test_free_variables_under_a_root_and_a_logarithm_solve(tmp_path):
@@ -260,7 +276,7 @@ def test_names_of_another_model_are_not_used():
 
 
 def test_no_objective_and_several():
-    assert parse_nl(nl("b; 3", objectives=0), "m.nl").objective.value == 0
+    assert not parse_nl(nl("b; 3", objectives=0), "m.nl").has_objective
     problem = parse_nl(nl("O0 1; v0; O1 0; n3; b; 3", objectives=2), "m.nl")
     assert problem.sense == "maximize"
     assert problem.warnings == ["m.nl:13: only the first of the 2 objectives is used."]

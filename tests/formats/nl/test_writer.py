@@ -1,11 +1,15 @@
 """Pyomo's writer is the outside truth for the order and the counts that solvers rely on."""
 
+import itertools
 import math
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
 from sgpsolve import Constant, Problem, Variable, load, save
+from sgpsolve.modeling.expression import Call, Number
+from tests.formats.nl.files import value
 
 NAMES = "abcde"
 MODELS = {
@@ -25,7 +29,7 @@ MODELS = {
 def outline(path):
     """The header's counts, the order of rows and columns, and where the Jacobian's entries are."""
     lines = [line.partition("#")[0].split() for line in path.read_text().splitlines()]
-    counts = [[int(word) for word in lines[k]] for k in (1, 2, 4, 7)]
+    counts = [[int(word) for word in lines[k]] for k in (1, 2, 4, 6, 7)]
     pattern = []
     for at, (opening, *rest) in enumerate(lines):
         if opening[0] in "kJG":
@@ -35,11 +39,14 @@ def outline(path):
     return [counts[0][:5], counts[1][:2], *counts[2:]], names, pattern
 
 
+@pytest.mark.parametrize("kinds", ["rrrrr", "ibrii", "birbr"])
 @pytest.mark.parametrize("statement", MODELS.values(), ids=MODELS)
-def test_order_and_counts_are_pyomos(tmp_path, statement):
+def test_order_and_counts_are_pyomos(tmp_path, statement, kinds):
+    """Each variable is real, integer or binary."""
     model = pyo.ConcreteModel()
-    for name in NAMES:
-        model.add_component(name, pyo.Var())
+    domains = {"r": pyo.Reals, "i": pyo.Integers, "b": pyo.Binary}
+    for name, kind in zip(NAMES, kinds, strict=True):
+        model.add_component(name, pyo.Var(within=domains[kind]))
     objective, rows = statement(*map(model.component, NAMES))
     model.objective = pyo.Objective(expr=objective)
     for position, row in enumerate(rows, 1):
@@ -48,7 +55,10 @@ def test_order_and_counts_are_pyomos(tmp_path, statement):
     settings = {"symbolic_solver_labels": True, "column_order": order}
     model.write(str(tmp_path / "pyomo.nl"), io_options=settings)
 
-    variables = [Variable(name, lower=-math.inf) for name in NAMES]
+    variables = [
+        Variable(name, lower=-math.inf, integer=kind == "i", binary=kind == "b")
+        for name, kind in zip(NAMES, kinds, strict=True)
+    ]
     objective, rows = statement(*variables)
     save(Problem(minimize=objective, constraints=rows, variables=variables), tmp_path / "ours.nl")
     assert outline(tmp_path / "ours.nl") == outline(tmp_path / "pyomo.nl")
@@ -76,3 +86,43 @@ def test_defined_variables_are_grouped_by_where_they_are_used(tmp_path):
     text = (tmp_path / "m.nl").read_text()
     assert text.splitlines()[9].split()[:5] == ["1", "1", "1", "0", "0"]
     assert "V2 0 0\no0\nv0\nv1\nV3 0 0\no0\nv0\nn2\nV4 0 0\no0\nv0\nn1\n" in text
+
+
+def test_control_characters_in_names_are_escaped(tmp_path):
+    x, y = Variable("a\nb"), Variable("a b")
+    save(Problem(minimize=x + y, constraints={"c\x1b[0m": x >= y}), tmp_path / "m.nl")
+    assert (tmp_path / "m.col").read_text() == "a\\nb\na b\n"
+    assert (tmp_path / "m.row").read_text() == "c\\x1b[0m\nobjective\n"
+
+
+def test_no_objective_is_written_as_none(tmp_path):
+    save(Problem(constraints=[Variable("x") ** 2 == 2]), tmp_path / "m.nl")
+    back = load(tmp_path / "m.nl")
+    assert (back.has_objective, back.model.constraint_names) == (False, ["constraint_1"])
+
+
+def test_steps_lists_and_choices_keep_their_members(tmp_path):
+    """Each setting of the file's integers gives one design, through its linear rows."""
+    thickness = Variable("thickness", lower=0.2, upper=0.8, step=0.25)
+    wire = Variable("wire", values=[3, -1.5, 9], upper=5)
+    size = Variable("size", lower=2)
+    size.choices = ["small", "medium", "large"]
+    price = Call("lookup", size, Number(11.0), Number(16.0), Constant("dear", 23))
+    save(Problem(minimize=thickness * wire + price**2), tmp_path / "m.nl")
+    back = load(tmp_path / "m.nl")
+    rows = [row.left - row.right for row in back.constraints]
+    count = len(back.variables)
+    offset = np.array([value(back, row, *np.zeros(count)) for row in rows])
+    matrix = np.array([[value(back, row, *x) for x in np.eye(count)] for row in rows])
+    matrix -= offset[:, None]
+    whole = back.domains.steps == 1
+    limits = zip(back.box.lower[whole], back.box.upper[whole], strict=True)
+    costs = []
+    for setting in itertools.product(*(np.arange(low, high + 1) for low, high in limits)):
+        x = np.zeros(count)
+        x[whole] = setting
+        x[~whole] = np.linalg.lstsq(matrix[:, ~whole], -offset - matrix @ x, rcond=None)[0]
+        if np.allclose(matrix @ x + offset, 0):
+            costs.append(value(back, back.objective, *x))
+    designs = itertools.product([0.25, 0.5, 0.75], [3, -1.5], [16, 23])
+    assert sorted(costs) == pytest.approx(sorted(t * w + p**2 for t, w, p in designs))
