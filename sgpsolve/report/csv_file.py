@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from sgpsolve.core.result import Result
 from sgpsolve.report.layout import printable
@@ -15,20 +16,32 @@ Record = Mapping[str, object]
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
+class Measured(NamedTuple):
+    """A cell whose units go into the heading of its column, as in `length [m]`."""
+
+    value: object
+    units: str
+
+
 class CsvFile:
     def __init__(self, path: Path) -> None:
         self._file = path.open("w", encoding="utf-8", errors="backslashreplace", newline="")
         self._rewritable = path.is_file()
         self._writer = csv.writer(self._file)
-        self._columns: dict[str, None] = {}
+        self._headings: dict[str, str] = {}
         self._records: list[Record] = []
 
     def add(self, record: Record) -> None:
         self._records.append(record)
-        if record.keys() <= self._columns.keys():
+        headings = dict(self._headings)
+        for name, cell in record.items():
+            if isinstance(cell, Measured):
+                headings[name] = f"{name} [{cell.units}]"
+            headings.setdefault(name, name)
+        if headings == self._headings:
             self._write([record])
         else:
-            self._columns |= dict.fromkeys(record)
+            self._headings = headings
             self._start_again()
 
     def put_in_order(self, records: Iterable[Record]) -> None:
@@ -45,15 +58,17 @@ class CsvFile:
         if self._rewritable:
             self._file.seek(0)
             self._file.truncate()
-        self._writer.writerow(map(_cell, self._columns))
+        self._writer.writerow(map(_cell, self._headings.values()))
         self._write(self._records if self._rewritable else self._records[-1:])
 
     def _write(self, records: Iterable[Record]) -> None:
-        self._writer.writerows([_cell(r.get(name)) for name in self._columns] for r in records)
+        self._writer.writerows([_cell(r.get(name)) for name in self._headings] for r in records)
         self._file.flush()
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, Measured):
+        return _cell(value.value)
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, float):
@@ -68,15 +83,16 @@ def _cell(value: object) -> object:
 def result_record(result: Result, with_values: bool, **further: object) -> Record:
     """A user's name that is already a column gets its kind in front, as in `variable:status`.
 
-    A point that is no optimum leaves its cells empty, or a chart would plot it as an answer.
+    A point that is not verified leaves its cells empty, or a chart would plot it as an answer.
     """
-    solved = result.status == "optimal"
+    solved = result.status in ("optimal", "feasible")
     record: dict[str, object] = {
         "file": result.file,
         "name": result.name,
         "status": result.status,
         "global": result.global_,
         "objective": result.objective if solved else None,
+        **_objective_details(result),
         "engine": result.engine,
         "scheme": result.scheme,
         "dual_iterations": result.iterations.dual,
@@ -88,9 +104,22 @@ def result_record(result: Result, with_values: bool, **further: object) -> Recor
     }
     named: dict[str, Record] = {"parameter": result.parameters}
     if with_values:
-        for kind, found in (("variable", result.variables), ("definition", result.definitions)):
+        variables: Record = {**result.variables, **result.choices}
+        for kind, found in (("variable", variables), ("definition", result.definitions)):
             named[kind] = found if solved else dict.fromkeys(found)
     for kind, values in named.items():
         for name, value in values.items():
-            record[f"{kind}:{name}" if name in record else name] = value
+            units = result.units.get(name)
+            cell = Measured(value, units) if units else value
+            record[f"{kind}:{name}" if name in record else name] = cell
     return record
+
+
+def _objective_details(result: Result) -> Record:
+    """Columns that only some results have. Units get a column, as they differ between files."""
+    details: dict[str, object] = {}
+    if units := result.units.get("objective"):
+        details["objective_units"] = units
+    if result.nodes is not None:
+        details |= {"bound": result.bound, "gap": result.gap, "nodes": result.nodes}
+    return details

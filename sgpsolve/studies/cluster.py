@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import pickle
 import queue
 import threading
@@ -16,7 +17,6 @@ from typing import Any
 from distributed import Client, KilledWorker
 from distributed.comm import CommClosedError, get_address_host_port
 
-from sgpsolve.core.result import Result
 from sgpsolve.studies.cluster_releases import scheduler_complaint, workers_complaint
 from sgpsolve.studies.executor import ExecutorError, Task, crashed, overdue, run_guarded
 from sgpsolve.studies.solve_task import load_solver
@@ -28,6 +28,7 @@ CONNECTION_SECONDS = 10.0
 CLOSING_SECONDS = 1.0
 """Ctrl-C must end the program within 2 s, even if the scheduler has stopped answering."""
 POLL_SECONDS = 1.0
+"""How often the scheduler is asked for its workers, which may come and go."""
 SECONDS_WITHOUT_WORKERS = 120.0
 """Long enough for an adaptive cluster to grow from nothing, or for a worker to be restarted."""
 
@@ -65,8 +66,8 @@ class DaskExecutor:
         self._tasks[future] = task
         future.add_done_callback(self._ended.put)
 
-    def next_result(self) -> tuple[Task, Result]:
-        future = self._wait()
+    def next_result(self, seconds: float = math.inf) -> tuple[Task, Any]:
+        future = self._wait(time.monotonic() + seconds)
         task = self._tasks.pop(future)
         try:
             return task, future.result()
@@ -86,14 +87,18 @@ class DaskExecutor:
         with suppress(Exception):  # a scheduler that has gone was reported already
             self._client.close(timeout=CLOSING_SECONDS)
 
-    def _wait(self) -> Any:
+    def _wait(self, give_up: float) -> Any:
         while True:
             if time.monotonic() > self._counted_at + POLL_SECONDS:
                 self._count_workers()
             self._say_if_unstaffed()
             try:
-                return self._ended.get(timeout=POLL_SECONDS)
+                return self._ended.get(
+                    timeout=min(max(give_up - time.monotonic(), 0), POLL_SECONDS)
+                )
             except queue.Empty:
+                if time.monotonic() >= give_up:
+                    raise TimeoutError from None
                 if time.monotonic() > self._staffed_at + SECONDS_WITHOUT_WORKERS:
                     raise ExecutorError(
                         f"The Dask scheduler at {self._address} has no workers. "
@@ -164,10 +169,10 @@ class _Sealed:
         return _run_watched, (self._task,)
 
 
-def _run_watched(task: Task) -> Result:
+def _run_watched(task: Task) -> Any:
     """The worker is not ours to kill, so a hung task is left behind in a thread of its own."""
     load_solver()
-    results: queue.SimpleQueue[Result] = queue.SimpleQueue()
+    results: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=lambda: results.put(run_guarded(task)), daemon=True).start()
     try:
         return results.get(timeout=task.hard_limit and min(task.hard_limit, threading.TIMEOUT_MAX))

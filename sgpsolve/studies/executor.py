@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Protocol, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 from sgpsolve.core.result import Result, Status
 
@@ -17,14 +18,15 @@ class Task(Protocol):
     def hard_limit(self) -> float | None:
         """Seconds after which its worker counts as hung."""
 
-    def run(self) -> Result: ...
+    def run(self) -> Any:
+        """The answer: a Result, unless the task is one part of a global search."""
 
     def abandoned(self, status: Status, message: str) -> Result:
         """What to report in place of an answer that will never come."""
 
 
 class Executor(Protocol):
-    """Gives exactly one result for each task, whatever becomes of the worker that took it."""
+    """Gives exactly one answer for each task, whatever becomes of the worker that took it."""
 
     @property
     def workers(self) -> int:
@@ -32,8 +34,8 @@ class Executor(Protocol):
 
     def submit(self, task: Task) -> None: ...
 
-    def next_result(self) -> tuple[Task, Result]:
-        """Wait for any submitted task to end."""
+    def next_result(self, seconds: float = math.inf) -> tuple[Task, Any]:
+        """Wait for any submitted task to end. Raise TimeoutError if none does in `seconds`."""
 
     def close(self) -> None:
         """Drop whatever has not ended."""
@@ -56,7 +58,7 @@ class InlineExecutor:
     def submit(self, task: Task) -> None:
         self._waiting.append(task)
 
-    def next_result(self) -> tuple[Task, Result]:
+    def next_result(self, seconds: float = math.inf) -> tuple[Task, Any]:
         task = self._waiting.popleft()
         return task, run_guarded(task) if self._guarded else task.run()
 
@@ -64,7 +66,7 @@ class InlineExecutor:
         self._waiting.clear()
 
 
-def run_guarded(task: Task) -> Result:
+def run_guarded(task: Task) -> Any:
     try:
         return task.run()
     except Exception as error:

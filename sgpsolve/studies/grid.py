@@ -15,6 +15,7 @@ from sgpsolve.modeling.errors import Fault
 from sgpsolve.studies.names import tidy_name
 
 MOST_POINTS = 100_000
+"""Every result is kept in memory for the table, so a slip in COUNT must not exhaust it."""
 GRID_FORMS = "NAME=FROM:TO:COUNT, NAME=FROM:TO:COUNT:log or NAME=A,B,C"
 
 Point = tuple[int, ...]
@@ -108,10 +109,11 @@ class Grid:
                 return other in self.results
         return True
 
-    def optimum_before(self, point: Point) -> Point | None:
-        """The one to start from: back along the last axis, or else back along the first."""
+    def start_for(self, point: Point) -> Point | None:
+        """The nearest verified design: back along the last axis, or else back along the first."""
         lines = (_points_before(point, axis) for axis in reversed(range(len(point))))
-        return next(filter(self._is_optimal, chain.from_iterable(lines)), None)
+        solved = (other for other in chain.from_iterable(lines) if other in self.results)
+        return next((p for p in solved if self.results[p].status in ("optimal", "feasible")), None)
 
     def _is_optimal(self, point: Point) -> bool:
         return point in self.results and self.results[point].status == "optimal"

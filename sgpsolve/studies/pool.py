@@ -16,8 +16,8 @@ import time
 from collections import deque
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from typing import Any
 
-from sgpsolve.core.result import Result
 from sgpsolve.studies.executor import Task, overdue, run_guarded
 from sgpsolve.studies.solve_task import load_solver
 
@@ -37,24 +37,24 @@ class ProcessPool:
         self._waiting.append(task)
         self._hand_out()
 
-    def next_result(self) -> tuple[Task, Result]:
+    def next_result(self, seconds: float = math.inf) -> tuple[Task, Any]:
+        give_up = time.monotonic() + seconds
         while True:
             self._hand_out()
             busy = [(worker, worker.task) for worker in self._running if worker.task is not None]
-            patience = min(worker.deadline for worker, _ in busy) - time.monotonic()
+            patience = min(give_up, *(worker.deadline for worker, _ in busy)) - time.monotonic()
             readable = wait([worker.pipe for worker, _ in busy], min(patience, LONGEST_WAIT))
             for worker, task in busy:
                 if worker.pipe in readable:
-                    result = self._receive(worker, task)
-                    if result is not None:
-                        self._running.remove(worker)
-                        if not worker.pipe.closed:  # to the back, so that none is starved
-                            self._running.append(worker)
-                        self._hand_out()  # before the caller spends time on the result
-                        return task, result
+                    answer = self._receive(worker, task)
+                    if answer is not None:
+                        self._release(worker)
+                        return task, answer
                 elif worker.deadline <= time.monotonic():
                     self._dismiss(worker)
                     return task, overdue(task)
+            if give_up <= time.monotonic():
+                raise TimeoutError
 
     def close(self) -> None:
         self._waiting.clear()
@@ -71,16 +71,22 @@ class ProcessPool:
         while self._waiting and len(self._running) < self.workers:
             self._running.append(_Worker(self._waiting.popleft()))
 
-    def _receive(self, worker: _Worker, task: Task) -> Result | None:
+    def _receive(self, worker: _Worker, task: Task) -> Any:
         try:
-            result: Result | None = worker.pipe.recv()
+            answer = worker.pipe.recv()
         except (EOFError, OSError):
             return task.abandoned("failed", _obituary(worker.stop()))
-        if result is None:  # a new worker has finished its imports
+        if answer is None:  # a new worker has finished its imports
             worker.send(task)
         else:
             worker.task = None
-        return result
+        return answer
+
+    def _release(self, worker: _Worker) -> None:
+        self._running.remove(worker)
+        if not worker.pipe.closed:  # to the back, so that none is starved
+            self._running.append(worker)
+        self._hand_out()  # before the caller spends time on the answer
 
     def _dismiss(self, worker: _Worker) -> None:
         self._running.remove(worker)

@@ -14,7 +14,9 @@ from sgpsolve.modeling.problem import Problem
 from sgpsolve.studies.sources import InMemory, Source
 
 OVERRUN = 1.5
+"""A solve looks at the clock only between steps, so it may take this many times its limit."""
 GRACE_SECONDS = 5.0
+"""Added for a worker, which may share its core and must still send its answer back."""
 SLOWEST_READING = 1e5  # bytes a second; reading is outside the time limit
 
 Observer = Callable[[HistoryEntry], None]

@@ -11,13 +11,14 @@ from sgpsolve.algebra.arrays import Floats, Mask
 from sgpsolve.core.result import Result
 from sgpsolve.modeling.problem import Problem
 
-REACH = (0.3, 2.0)
+DECADES = (0.3, 2.0)
 """Where a bound is missing, a start lies within so many powers of ten of the values seen."""
 REMOTE = 1e6
 """A bound this many times beyond those values stands for "no bound", and is ignored."""
 WIDE = 100.0
 """A positive range wider than this factor is sampled in logarithms."""
 NEAR_LOWER = 0.01
+"""A variable in this lowest share of its range counts as unused."""
 SHAKEN, EXCHANGED = (0.2, 0.6), (0.3, 1.0)
 """The share of the variables that a move changes is drawn from these ranges."""
 
@@ -74,14 +75,14 @@ class StartSampler:
         return chosen
 
     def _box(self, seen: Floats) -> tuple[Floats, Floats]:
-        box, reach = self._problem.box, 10 ** self._random.uniform(*REACH)
+        box, spread = self._problem.box, 10 ** self._random.uniform(*DECADES)
         largest, least = np.abs(seen).max(axis=0), np.abs(seen).min(axis=0)
         # A variable that has only been seen near zero may matter at the size of the others.
         typical = np.median(largest[largest > 1]) if (largest > 1).any() else 1.0
         size = np.where(box.positive, largest, np.maximum(largest, typical))
-        upper = np.where(box.upper <= REMOTE * size, box.upper, reach * size)
-        lower = np.where(box.lower >= -REMOTE * size, box.lower, -reach * size)
-        return np.where(box.positive & (lower < least / REMOTE), least / reach, lower), upper
+        upper = np.where(box.upper <= REMOTE * size, box.upper, spread * size)
+        lower = np.where(box.lower >= -REMOTE * size, box.lower, -spread * size)
+        return np.where(box.positive & (lower < least / REMOTE), least / spread, lower), upper
 
     def _latin_hypercube(self, count: int) -> Floats:
         """Each variable's range is cut into `count` parts, and each part is used once."""

@@ -81,7 +81,7 @@ class _Stretch:
 
     def submit_next(self, executor: Executor) -> object:
         point = self.points[0]
-        neighbour = None if self._failed_warm_start else self.grid.optimum_before(point)
+        neighbour = None if self._failed_warm_start else self.grid.start_for(point)
         self._warm = neighbour is not None
         start = None if neighbour is None else self.grid.results[neighbour]
         job = _job_at(self.base, self.grid, point, start)
