@@ -12,9 +12,8 @@ from typing import Any
 from sgpsolve.cli.ampl_settings import read_settings, with_keys
 from sgpsolve.cli.exits import BAD_INPUT, Refusal
 from sgpsolve.cli.outputs import refuse_overwriting
-from sgpsolve.cli.single_run import GRACE_SECONDS
 from sgpsolve.cli.terminal import Terminal
-from sgpsolve.cli.watchdog import INTERRUPTED, watchdog
+from sgpsolve.cli.watchdog import GRACE_SECONDS, INTERRUPTED, watchdog
 from sgpsolve.core.options import Options
 from sgpsolve.core.result import Result
 from sgpsolve.formats.nl.segments import read_nl

@@ -10,7 +10,7 @@ from functools import partial
 from sgpsolve.cli.exits import exit_status
 from sgpsolve.cli.options import Flags
 from sgpsolve.cli.session import Session
-from sgpsolve.cli.watchdog import INTERRUPTED, watchdog
+from sgpsolve.cli.watchdog import GRACE_SECONDS, INTERRUPTED, watchdog
 from sgpsolve.core.result import HistoryEntry, Result, Status
 from sgpsolve.core.result_json import to_json
 from sgpsolve.modeling.errors import ProblemError
@@ -21,9 +21,6 @@ from sgpsolve.studies.executor import ExecutorError, crashed
 from sgpsolve.studies.job import Job
 from sgpsolve.studies.multistart import SearchInterrupted, best_of
 from sgpsolve.studies.solve_task import OVERRUN, load_solver
-
-GRACE_SECONDS = 1.0
-"""Allowed beyond OVERRUN times the limit. The promise is 2 s, and start-up takes the rest."""
 
 
 class SingleRun:

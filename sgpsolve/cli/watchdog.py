@@ -20,7 +20,10 @@ from contextlib import contextmanager, suppress
 INTERRUPTED = 130
 PATIENCE_SECONDS = 1.0
 """How long the main thread has to notice Ctrl-C. The promise to the user is 2 s in all."""
+GRACE_SECONDS = 1.0
+"""Allowed beyond 1.5 times the time limit. The promise is 2 s, and start-up takes the rest."""
 POLL_SECONDS = 0.1
+"""How often the clocks are read: a small part of either allowance."""
 
 LastResort = Callable[[], int | None]
 """Writes what there is to report, and gives the exit status, or None to go on waiting."""
