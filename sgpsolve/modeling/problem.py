@@ -8,19 +8,22 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from sgpsolve.core.model import ObjectiveFunction
-from sgpsolve.modeling.compilation import Origin, collection_paused, compile_model
+from sgpsolve.modeling.compilation import Origin, collection_paused, compile_statement
 from sgpsolve.modeling.domains import domains_of
 from sgpsolve.modeling.errors import Fault, FaultLog, quoted
 from sgpsolve.modeling.expression import (
     Constant,
     Constraint,
     Expression,
+    Number,
     Variable,
     as_expression,
     bottom_up,
     children,
 )
 from sgpsolve.modeling.term_arrays import statement_from_arrays
+from sgpsolve.modeling.units.statement import OBJECTIVE, ConvertedStatement
+from sgpsolve.modeling.units.unit import is_literal
 from sgpsolve.modeling.usage import declared_expressions
 
 Objective = Expression | float | ObjectiveFunction
@@ -34,6 +37,7 @@ class Problem:
     a value and its gradient. With neither, any point that satisfies the constraints is optimal.
     `constraints` is a list, or a mapping from names to constraints or lists of them.
     Variables and constants are found in the expressions unless they are given.
+    `units` and `descriptions` are those of the definitions, by name, and of the "objective".
     Treat the attributes as read-only: to change a problem, build another.
     """
 
@@ -49,6 +53,8 @@ class Problem:
         name: str | None = None,
         description: str | None = None,
         source: str | None = None,
+        units: Mapping[str, str] | None = None,
+        descriptions: Mapping[str, str] | None = None,
         _origin: Origin | None = None,
     ) -> None:
         given = maximize if minimize is None else minimize
@@ -63,16 +69,25 @@ class Problem:
         self.name, self.description, self.source = name, description, source
         self.sense: Literal["minimize", "maximize"] = "minimize" if maximize is None else "maximize"
         self.objective = given if callable(given) else as_expression(given)
+        self.units: dict[str, str] = {}
+        """By name, the units that everything is reported in."""
+        self.offsets: dict[str, float] = {}
+        """For a variable in degC or degF: the model's value less the declared one."""
+        self.folded: dict[str, str] = {}
+        """For a fixed variable of a .nl file: the constant that stands for it in expressions."""
         self.definitions = {key: as_expression(node) for key, node in (definitions or {}).items()}
         with collection_paused():
             self.constraints = list(_named(constraints))
             if not (self.has_objective or self.constraints or _origin):
                 raise TypeError("give exactly one of minimize= and maximize=, or constraints=.")
             self.variables, listed = self._symbols(variables, constants)
+            self._declare_units(units, listed, origin)
+            listed = [constant for constant in listed if not is_literal(constant)]
             self.constants = {constant.name: constant for constant in listed}
+            self.descriptions = self._described(descriptions)
             self._check_names(listed, origin.log)
             sense = 1.0 if self.sense == "minimize" else -1.0
-            self.model, self.box, self.start = compile_model(
+            self.model, self.box, self.start, self.links = compile_statement(
                 self.variables, self.objective, sense, self.constraints, self.definitions, origin
             )
         self.domains = domains_of(self.variables, self.box)
@@ -109,10 +124,69 @@ class Problem:
             name=name,
         )
 
+    def replaced(self, **changes: Any) -> Problem:
+        """Another problem, with some of the constructor's arguments or the `objective` changed."""
+        objective = changes.pop("objective", self.objective)
+        same = (
+            "constraints",
+            "variables",
+            "definitions",
+            "constants",
+            "name",
+            "description",
+            "source",
+        )
+        arguments = {key: getattr(self, key) for key in same}
+        arguments |= {"units": self.declared_units, "descriptions": self._given_descriptions}
+        if self.has_objective:
+            arguments[self.sense] = objective
+        problem = Problem(**arguments | changes)
+        problem.warnings = [*self.warnings, *(w for w in problem.warnings if not self._warned(w))]
+        problem.folded = self.folded
+        return problem
+
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
         counts = f"{len(self.variables)} variables, {len(self.constraints)} constraints"
         return f"<Problem{title}: {self.sense}, {counts}>"
+
+    def _warned(self, text: str) -> bool:
+        return any(warning.endswith(text) for warning in self.warnings)
+
+    def _declare_units(
+        self, units: Mapping[str, str] | None, constants: list[Constant], origin: Origin
+    ) -> None:
+        """From here on the trees are plain arithmetic, with conversion factors where needed."""
+        symbols: list[Variable | Constant] = [*self.variables, *constants]
+        self.declared_units = None
+        """What the constructor was given, or None if nothing in the problem has units."""
+        if units is None and all(symbol.units is None for symbol in symbols):
+            return
+        self.declared_units = self._by_definition(units, "units")
+        written = self.objective if isinstance(self.objective, Expression) else Number(0.0)
+        converted = ConvertedStatement(
+            self.variables, written, self.constraints, self.definitions, self.declared_units, origin
+        )
+        converted.note_constants(constant for constant in constants if not is_literal(constant))
+        self.variables, self.constraints = converted.variables, converted.constraints
+        self.definitions = converted.definitions
+        self.units, self.offsets = converted.units, converted.offsets
+        if isinstance(self.objective, Expression):
+            self.objective = converted.objective
+
+    def _described(self, given: Mapping[str, str] | None) -> dict[str, str]:
+        self._given_descriptions = self._by_definition(given, "descriptions")
+        symbols: list[Variable | Constant] = [*self.constants.values(), *self.variables]
+        return {s.name: s.description for s in symbols if s.description} | self._given_descriptions
+
+    def _by_definition(self, given: Mapping[str, str] | None, argument: str) -> dict[str, str]:
+        remedy = f'{argument}= takes a dict whose keys are "{OBJECTIVE}" and names of definitions.'
+        if not isinstance(given, Mapping | None):
+            raise TypeError(remedy)
+        for name in given or ():
+            if name != OBJECTIVE and name not in self.definitions:
+                raise ValueError(f"{name!r} is not a definition. {remedy}")
+        return {name: str(text) for name, text in (given or {}).items()}
 
     def _symbols(
         self,

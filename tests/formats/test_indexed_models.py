@@ -135,7 +135,7 @@ def test_empty_ranges():
         ("{lower: 0.1}", "{lower: [1, 2]}", 6, "2 entries, but v has 3"),
         ("{lower: 0.1}", "{lower: 2, upper: 1}", 6, "v[1] is above"),
         ("{lower: 0.1}", "{}\n  v[2]: {}", 7, "v[2] is declared twice"),
-        ("[0.8, 1.1, 0.9]", "[[1, 2], [3]]", 3, "equally long"),
+        ("[0.8, 1.1, 0.9]", "[[1, 2], 3]", 3, "both rows and single values"),
         ("[0.8, 1.1, 0.9]", "[0.8, null, 0.9]", 3, "rate[2] has no value"),
         ("rate[i]*v[i]", "v[i]/(i - 2)", 14, "in balance[2], division by zero"),
     ],

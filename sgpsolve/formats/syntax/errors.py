@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from sgpsolve.formats.syntax.tokens import END, is_name, is_number
+from sgpsolve.formats.syntax.tokens import END, is_name, is_number, is_text
 from sgpsolve.modeling.errors import Fault, quoted
 
 DECIMAL_POINT = "Write a decimal point, not a decimal comma, and no thousands separator"
@@ -15,10 +15,11 @@ _BY_TOKEN = {
     "=<": ("=< is not a relation", "Write <="),
     "=>": ("=> is not a relation", "Write >="),
     "!=": ("!= cannot be a constraint", "Solve once with <= and once with >="),
-    "%": ("% is not an operator", "Write a percentage as a fraction, such as 0.05"),
+    "%": ("% is not an operator", "Write a percentage as a fraction, such as 0.05, or as 5[%]"),
     "{": ("braces do not group", "Use parentheses"),
     "|": ("bars do not make an absolute value", "Write abs(x)"),
     "#": ("a # with no space before it does not start a comment", "Put a space before the #"),
+    "$": ("$ stands before a number", "Write 5 USD as a value, or 5[USD] in an expression"),
     ";": ("unexpected ';'", "Remove it, and give each constraint a list entry of its own"),
 }
 _RELATIONS = ("<=", ">=", "==", "=")
@@ -28,6 +29,8 @@ def unexpected(tokens: list[str], position: int, wanted: str) -> Fault:
     """`wanted` says what could have stood at `position`."""
     token = tokens[position]
     before = tokens[position - 1] if position else END
+    if is_text(token):
+        return Fault(f"{token} is text, not a number", "Quote a member only inside [ ] or after if")
     if token in _BY_TOKEN:
         return Fault(*_BY_TOKEN[token])
     if token == "," and is_number(before) and is_number(tokens[position + 1]):
@@ -57,7 +60,7 @@ def stray_unit(tokens: list[str], position: int, is_known: Callable[[str], bool]
         return None
     number = tokens[position - 1]
     cause = f"{quoted(token)} follows the number {quoted(number)}, and is not declared"
-    return Fault(cause, "If it is a unit, drop it or move it to a # comment: numbers have no units")
+    return Fault(cause, f"If it is a unit, put it in brackets, as in {number}[m/s]")
 
 
 def _missing_operator(before: str, token: str) -> Fault:

@@ -4,23 +4,28 @@
     sum      = product (("+" | "-") product)*
     product  = factor (("*" | "/") factor)*
     factor   = ("+" | "-") factor | atom [("^" | "**") factor]
-    atom     = number | name | name "[" sum, ... "]" | "(" sum ")" | function "(" sum ")"
-             | ("sum" | "prod") "(" sum "for" ranges ")"
+    atom     = number ["[" unit "]"] | reference | "(" sum ")" | function "(" argument, ... ")"
+    argument = sum | sum "for" ranges | family
 
 What is indexed is read again for each value of its indices, so the trees hold no loops.
 """
 
 from __future__ import annotations
 
+import re
+
 from sgpsolve.formats.syntax import functions
-from sgpsolve.formats.syntax.cursor import Cursor
 from sgpsolve.formats.syntax.errors import starts_operand
+from sgpsolve.formats.syntax.members import Members, Value, element_name
 from sgpsolve.formats.syntax.ranges import each_index
-from sgpsolve.formats.syntax.scope import AlreadyReported, Index, Scope
-from sgpsolve.formats.syntax.tokens import END, canonical, is_name, is_number, number_value
+from sgpsolve.formats.syntax.references import References
+from sgpsolve.formats.syntax.scope import AlreadyReported, Scope
+from sgpsolve.formats.syntax.tokens import END, canonical, is_name, is_number, is_text, number_value
+from sgpsolve.formats.syntax.unknown import not_a_number
 from sgpsolve.formats.yaml.document import Scalar
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import Fault, LimitExceeded, quoted
 from sgpsolve.modeling.expression import (
+    Constant,
     Expression,
     Number,
     Power,
@@ -28,15 +33,17 @@ from sgpsolve.modeling.expression import (
     Relation,
     Sum,
 )
+from sgpsolve.modeling.units.unit import is_literal, literal, unit_of
 
 RELATIONS: dict[str, Relation] = {"<=": "<=", ">=": ">=", "==": "==", "=": "=="}
 
+_UNIT_SPACES = re.compile(r"(?<!\w) | (?!\w)")
 _SIGNS = {"+": 1, "-": -1}
 _WRITTEN_RELATIONS = frozenset([*RELATIONS, "<", ">", "=<", "=>"])
 _AFTER_PRODUCT = frozenset([*_SIGNS, *RELATIONS, END, ")", "]", ",", "..", "for"])
 
 
-class Parser(Cursor):
+class Parser(References):
     """Reads one scalar of the file, as often as its indices require."""
 
     def __init__(self, source: Scalar, scope: Scope) -> None:
@@ -53,6 +60,16 @@ class Parser(Cursor):
     def expression(self) -> Expression:
         return self._whole(relations=False)[0][0]
 
+    def whole_value(self) -> Value:
+        """An expression, or a member."""
+        self.position = self.depth = 0
+        if not (is_text(self.tokens[0]) or self._is_lone_reference()):
+            return self.expression()
+        value = self.value()
+        if self.tokens[self.position] != END:
+            raise self.unexpected("an operator")
+        return value
+
     def chain(self) -> tuple[list[Expression], list[Relation]]:
         """The sides of a constraint, and the relations between them."""
         sides, relations = self._whole(relations=True)
@@ -62,7 +79,7 @@ class Parser(Cursor):
         return sides, relations
 
     def _whole(self, relations: bool) -> tuple[list[Expression], list[Relation]]:
-        self.position = 0
+        self.position = self.depth = 0
         try:
             sides, between = [self._sum()], []
             while relations and (token := self.tokens[self.position]) in _WRITTEN_RELATIONS:
@@ -92,6 +109,8 @@ class Parser(Cursor):
             self.position += 1
             signs.append(sign)
             parts.append(self._product())
+        if signs[0] < 0 and is_literal(parts[0]):
+            parts[0], signs[0] = _signed(parts[0], -1), 1
         return Sum(parts, signs) if len(parts) > 1 else _signed(parts[0], signs[0])
 
     def _product(self) -> Expression:
@@ -127,7 +146,8 @@ class Parser(Cursor):
             sign *= _SIGNS[tokens[position]]
             position += 1
         node = self.scope.atoms.get(tokens[position])
-        if node is None or tokens[position + 1] in ("(", "["):
+        is_index = tokens[position] in self.scope.indices
+        if node is None or is_index or tokens[position + 1] in ("(", "["):
             self.position = position
             node = self._atom()
         else:
@@ -146,26 +166,44 @@ class Parser(Cursor):
         if is_number(token):
             node = self.scope.atoms[token] = Number(number_value(token))
             self.position += 1
-            return node
+            return self._with_units(node.value) if self.tokens[self.position] == "[" else node
         if not is_name(token):
             raise self.unexpected("a number, a name or (")
-        self.position += 1
-        if self.tokens[self.position] == "(":
+        if self.tokens[self.position + 1] == "(":
+            self.position += 1
             return self._call(token)
         return self._named(token)
 
+    def _with_units(self, value: float) -> Expression:
+        opening, self.position = self.position, self.after_brackets(self.position)
+        if self.tokens[self.position - 1] != "]":
+            raise self.unexpected("']'")
+        text = _UNIT_SPACES.sub("", " ".join(self.tokens[opening + 1 : self.position - 1]))
+        unit_of(text)
+        self.scope.use_units()
+        return literal(value, text)
+
     def _named(self, name: str) -> Expression:
-        position = self.position - 1
-        index = self._index() if self.tokens[self.position] == "[" else ()
+        start = self.position
         try:
-            return self.scope.element(name, index) if index else self.scope.single(name)
+            value = self.reference()
+            if isinstance(value, Expression):
+                return value
+            raise not_a_number("".join(self.tokens[start : self.position]), value)
         except Fault as fault:
-            if name.lower() in functions.NAMES and not self.scope.is_declared(name):
+            if name.lower() in functions.NAMES and not self.scope.is_known(name):
                 raise Fault(f"{name} needs parentheses", f"Write {name}(x)") from None
-            self._read_past(fault, position)
+            if isinstance(fault, LimitExceeded) or not self._is_past_reference(start):
+                raise
+            self._read_past(fault, start)
         except AlreadyReported:
+            if not self._is_past_reference(start):
+                raise
             self._spoilt = True
         return Number(1.0)
+
+    def _is_past_reference(self, start: int) -> bool:
+        return self.position == self.after_reference(start)
 
     def _enclosed(self) -> Expression:
         self.position += 1
@@ -176,25 +214,47 @@ class Parser(Cursor):
         return node
 
     def _call(self, name: str) -> Expression:
-        function, key = name.lower(), canonical(name)
+        function = name.lower()
         if function not in functions.ALWAYS_BUILT_IN:
-            if key in self.scope.families:
-                raise Fault(f"{name} is indexed with square brackets", f"Write {name}[i]")
-            if self.scope.is_declared(key) or name in self.scope.indices:
-                raise self.unexpected("an operator")
-            if function not in functions.NAMES:
-                raise functions.unknown_function(name)
+            self._check_function(name)
         self.descend()
         arguments: list[Expression] = []
-        opening, loop = "(", None
+        opening, several = "(", None
         while self.accept(opening):
-            opening, loop = ",", self._loop() if function in functions.AGGREGATES else None
-            arguments += self._repeated(*loop) if loop else [self._sum()]
+            opening, several = ",", self._several() if function in functions.AGGREGATES else None
+            arguments += [self._sum()] if several is None else several
         self.expect(")")
-        if function in ("sum", "prod") and len(arguments) == 1 and not loop:
-            raise Fault(f"{name}( lacks its range", f"Write {name}(x[i] for i in 1..n)")
+        if function in ("sum", "prod") and len(arguments) == 1 and several is None:
+            remedy = f"Write {name}(x[i] for i in 1..n), or {name}(x) for a whole family"
+            raise Fault(f"{name}( lacks its range", remedy)
         self.depth -= 1
         return functions.applied(function, arguments)
+
+    def _check_function(self, name: str) -> None:
+        key, scope = canonical(name), self.scope
+        is_built_in = name.lower() in functions.NAMES
+        if is_built_in and key in scope.announced:
+            cause = f"{name} is declared under {scope.announced[key].section}, so it is no function"
+            raise Fault(cause, f"Rename it to call {name}( ), or write a product as {name}*( )")
+        if is_built_in:
+            return
+        if scope.family(key) is not None:
+            raise Fault(f"{name} is indexed with square brackets", f"Write {name}[i]")
+        raise (
+            self.unexpected("an operator")
+            if scope.is_known(key)
+            else functions.unknown_function(name)
+        )
+
+    def _several(self) -> list[Expression] | None:
+        """The next argument's parts, if it has a range or is a whole family."""
+        start = self.position
+        if loop := self._loop():
+            return self._repeated(*loop)
+        if self.tokens[start] == "[":
+            raise Fault("the arguments are inside [ ]", "Drop the brackets, as in max(a, b)")
+        family = self.listing(wants_elements=True)
+        return None if family is None else numbers_of(family, self.tokens[start])
 
     def _repeated(self, keyword: int, end: int) -> list[Expression]:
         """The parts of `x[i] for i in 1..n`."""
@@ -215,17 +275,15 @@ class Parser(Cursor):
             self._loops[self.position] = _find_loop(self.tokens, self.position)
         return self._loops[self.position]
 
-    def _index(self) -> Index:
-        """`[i, j]`, or `[i][j]`."""
-        self.descend()
-        index = []
-        while self.accept("["):
-            index.append(self.integer())
-            while self.accept(","):
-                index.append(self.integer())
-            self.expect("]")
-        self.depth -= 1
-        return tuple(index)
+
+def numbers_of(family: Members, name: str) -> list[Expression]:
+    values = [family.value(position) for position in range(len(family.indices))]
+    numbers = [value for value in values if isinstance(value, Expression)]
+    if len(numbers) < len(values):
+        position = next(k for k, value in enumerate(values) if not isinstance(value, Expression))
+        shown = element_name(name, family.indices[position]) if family.values else f"one of {name}"
+        raise not_a_number(shown, values[position])
+    return numbers
 
 
 def _find_loop(tokens: list[str], body: int) -> tuple[int, int] | None:
@@ -243,4 +301,6 @@ def _find_loop(tokens: list[str], body: int) -> tuple[int, int] | None:
 def _signed(node: Expression, sign: int) -> Expression:
     if sign > 0:
         return node
+    if isinstance(node, Constant) and is_literal(node):  # -5[degC] is not -(278.15 K)
+        return literal(-node.value, str(node.units))
     return Number(-node.value) if isinstance(node, Number) else Sum([node], [-1])

@@ -1,50 +1,73 @@
-"""The names that a problem file has declared so far, and the indices now running."""
+"""The names of a problem file, as far as they have been read, and the indices now running."""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
+from collections.abc import Callable, Sequence
 from types import TracebackType
+from typing import NamedTuple
 
+from sgpsolve.formats.syntax import unknown
+from sgpsolve.formats.syntax.members import Index, Label, Member, Members, Value, element_name
 from sgpsolve.formats.syntax.tokens import canonical, is_name, tokenize
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import Fault, FaultLog, nearest, quoted
+from sgpsolve.modeling.arithmetic import value_of
+from sgpsolve.modeling.errors import Fault, FaultLog, nearest
 from sgpsolve.modeling.expression import Expression, Number
-
-Index = tuple[int, ...]
+from sgpsolve.modeling.units.conversion import Converter
 
 _BUILT_IN = {"pi": math.pi, "π": math.pi}
-_NOT_NUMBERS = {
-    "nan": ("NaN is not a number", "Give a number"),
-    "inf": ("only a bound may be infinite", "Give a finite number, or drop the constraint"),
-}
-_UNDECLARED = {
-    "e": "Declare it, or write exp(x) for a power of e",
-    "i": "Declare it, or give it a range, as in for: i in 1..n or x[i in 1..n]",
-}
 
 
 class AlreadyReported(Exception):
     """The entry being read cannot be used, for a reason that is in the log."""
 
 
-def element_name(name: str, index: Index) -> str:
-    return f"{name}[{','.join(map(str, index))}]" if index else name
+class Waiting(Exception):
+    """What is being read needs an element, or with None a name's ranges, to be read first."""
+
+    def __init__(self, name: str, index: Index | None) -> None:
+        self.target = name, index
+
+
+class Announcement(NamedTuple):
+    section: str
+    rank: int
+    """The place of the name's first entry, in the order that entries are first read."""
+    is_indexed: bool
 
 
 class Scope:
     def __init__(self, log: FaultLog) -> None:
         self.log = log
         self.atoms: dict[str, Expression] = {}
-        """What a lone token stands for: each plain name, and each number seen so far."""
-        self.families: dict[str, dict[Index, Expression]] = {}
-        self.indices: dict[str, Number] = {}
+        """What a lone token stands for: each plain name of a number, and each number seen."""
+        self.families: dict[str, dict[Index, Value | None]] = {}
+        """None stands for an element that is still to be read."""
+        self.singles: dict[str, Value | None] = {}
+        self.tables: dict[str, Members] = {}
+        self.columns: dict[str, Callable[[], None]] = {}
+        """Each declares a table's column. It is called when the column is first used."""
+        self.members: set[Member] = set()
+        self.keyed: dict[str, list[Index]] = {}
+        """The keys of each constant written as a mapping. A range over it runs over them."""
+        self.empty_rows: set[tuple[str, Index]] = set()
+        self.indices: dict[str, Value] = {}
         self.repeats = 1
         """How many times the loops now running will repeat what is being read."""
-        self.announced: dict[str, str] = {}
-        """The section of every name in the file, to explain a name that is used too early."""
+        self.announced: dict[str, Announcement] = {}
+        self.rank = math.inf
+        """That of the entry being read."""
+        self.unlisted: Counter[str] = Counter()
+        """For each name, how many of its entries have not yet listed their elements."""
         self.broken: set[str] = set()
         self.compared: set[Expression] = set()
         """The constants in the `if` of a range, which leave no trace in the expressions."""
+        self.last_cell: Label | None = None
+        """The cell of a table most recently used as an index, to say where a bad one is."""
+        self.converter: Converter | None = None
+        """None until something has units."""
         self.budget = limits.Budget(
             limits.SYMBOLS,
             f"written out in full, the problem passes the limit of {limits.SYMBOLS:,} symbols",
@@ -52,89 +75,141 @@ class Scope:
         )
         self._lines: dict[str, int] = {}
         self._guesses: dict[str, str | None] = {}
+        self._rows: dict[tuple[str, int], dict[Index, list[Index]]] = {}
 
     def entry(self, line: int) -> _Entry:
         """A context in which to read one entry of the file: a fault ends that entry alone."""
         return _Entry(self, line)
 
-    def declare(self, name: str, index: Index, node: Expression, line: int) -> None:
-        key = canonical(name)
-        clash = key in self.atoms or index in self.families.get(key, ())
-        family = self.families.get(key)
+    def reserve(self, name: str, index: Index, line: int) -> None:
+        """Declare an element, whose value `define` will give."""
+        family = self.families.get(name)
+        clash = name in self.singles or index in (family or ())
         if clash or (family and len(next(iter(family))) != len(index)):
             shown = element_name(name, index if family and clash else ())
-            cause = f"{shown} is declared twice (first on line {self._lines[key]})"
-            self.log.add(Fault(cause, "Rename or remove one of them", line))
+            first, second = sorted((self._lines[name], line))
+            cause = f"{shown} is declared twice (first on line {first})"
+            self.log.add(Fault(cause, "Rename or remove one of them", second))
             raise AlreadyReported
-        self._lines.setdefault(key, line)
+        self._lines.setdefault(name, line)
         if index:
-            self.families.setdefault(key, {})[index] = node
+            self.families.setdefault(name, {})[index] = None
         else:
-            self.atoms[key] = node
+            self.singles[name] = None
+
+    def define(self, name: str, index: Index, value: Value) -> None:
+        if index:
+            self.families[name][index] = value
+        else:
+            self.singles[name] = value
+            if isinstance(value, Expression):
+                self.atoms[name] = value
+
+    def release(self) -> None:
+        """Break the cycles of references, so that memory is freed while the collector is off."""
+        self.columns.clear()
+
+    def use_units(self) -> Converter:
+        self.converter = self.converter or Converter()
+        return self.converter
+
+    def number(self, node: Expression) -> float:
+        """The value of an expression in constants, in SI units."""
+        if self.converter is None or type(node) is Number:
+            return value_of(node)
+        return value_of(self.converter.measure(node).in_si)
 
     def is_declared(self, name: str) -> bool:
-        return name in self._lines
+        """Whether an entry before the one being read declares the name."""
+        return name in self.announced and self.announced[name].rank < self.rank
 
     def is_known(self, name: str) -> bool:
         """Whether the name means something anywhere in the file, even if not yet."""
         key = canonical(name)
-        return key in self.announced or key in self.indices or key in _BUILT_IN
+        places = (self.announced, self.indices, self.families, self.columns, self.tables, _BUILT_IN)
+        return any(key in names for names in places)
 
-    def single(self, name: str) -> Expression:
+    def family(self, name: str) -> dict[Index, Value | None] | None:
+        """The family with all its elements listed, or None if the name is not a family's."""
+        if name in self.indices:
+            return None
+        if name in self.columns:
+            self.columns.pop(name)()
+        if name in self.broken:
+            raise AlreadyReported
+        if self.unlisted[name]:
+            raise Waiting(name, None)
+        return self.families.get(name)
+
+    def row(self, name: str, prefix: Index) -> Sequence[Index] | None:
+        """The indices of a listed family that begin with `prefix`. None if there is no such row."""
+        if not prefix:
+            return list(self.families[name])
+        if (name, len(prefix)) not in self._rows:
+            rows = self._rows[name, len(prefix)] = {}
+            for index in self.families[name]:
+                rows.setdefault(index[: len(prefix)], []).append(index)
+        empty = () if (name, prefix) in self.empty_rows else None
+        return self._rows[name, len(prefix)].get(prefix, empty)
+
+    def single(self, name: str) -> Value:
         """What a name without an index stands for."""
         key = canonical(name)
-        for names in (self.atoms, self.indices):
-            if key in names:
-                return names[key]
-        if self.families.get(key):
-            first = element_name(name, next(iter(self.families[key])))
-            raise Fault(f"{name} needs an index", f"Name one element, such as {first}")
+        value = self.indices.get(key) or self.singles.get(key)
+        if value is not None:
+            return value
+        if family := self.family(key):
+            first = element_name(name, next(iter(family)))
+            remedy = f"Name one element, such as {first}, or add them up with sum({name})"
+            raise Fault(f"{name} needs an index", remedy)
+        if key in self.singles:
+            raise Waiting(key, ())
+        if key in self.tables:
+            return self.tables[key]
         if key in _BUILT_IN and key not in self.announced:
             return Number(_BUILT_IN[key])
+        if key in self.members:
+            return Label((key,))
         raise self._unknown(name)
 
-    def element(self, name: str, index: Index) -> Expression:
+    def element(self, name: str, index: Index) -> Value:
         key = canonical(name)
         family = self.families.get(key)
+        if family is None or index not in family:
+            family = self.family(key)
         if family is not None and index in family:
-            return family[index]
-        if key in self.atoms or key in self.indices:
+            value = family[index]
+            if value is None:
+                raise AlreadyReported if key in self.broken else Waiting(key, index)
+            return value
+        if key in self.tables and family is None:
+            raise Fault(f"{name} is a table", "Index one of its columns by the column's own name")
+        if key in self.singles or key in self.indices:
             raise Fault(f"{name} has no indices", f"Drop the [ ], or declare {name}[1..n]")
-        if family is None or key in self.broken:
+        if family is None:
             raise self._unknown(name)
-        cause = f"{element_name(name, index)} is out of range"
-        if not family:
-            raise Fault(cause, f"Check the range that {name} is declared with: it is empty")
-        first, last = element_name(name, min(family)), element_name(name, max(family))
-        if len(min(family)) != len(index):
-            cause = f"{element_name(name, index)} has the wrong number of indices"
-        raise Fault(cause, f"Keep to the elements declared so far, {first} to {last}")
+        fault, cell = unknown.missing_element(name, index, family), self.last_cell
+        if cell and cell.place and cell.index[0] in index:
+            fault.cause = f"{cell.place()}: {fault.cause}"
+        raise fault
 
     def _unknown(self, name: str) -> Exception:
         key = canonical(name)
-        if key in self.broken:
-            return AlreadyReported()
-        if key in self.announced:
-            return Fault(
-                f"{name} is used before it is declared under {self.announced[key]}",
-                "Use only what comes earlier: constants are read first, then variables, "
-                "then definitions, each from the top",
-            )
-        if key.lower() in _NOT_NUMBERS:
-            return Fault(*_NOT_NUMBERS[key.lower()])
+        if key.lower() in unknown.NOT_NUMBERS:
+            return Fault(*unknown.NOT_NUMBERS[key.lower()])
         if any(key in tokenize(refused) for refused in self.broken):
             return AlreadyReported()  # the `flow` of a name such as `flow-rate`
+        if self.broken & self.tables.keys():
+            return AlreadyReported()  # perhaps a column of a table that could not be read
         if key not in self._guesses:
-            self._guesses[key] = nearest(key, [*filter(is_name, self.announced), *self.indices])
-        guess = self._guesses[key]
-        remedy = _UNDECLARED.get(key, "Declare it under variables or constants")
-        remedy = f"Did you mean {guess}?" if guess else remedy
-        return Fault(f"unknown name {quoted(name)}", remedy)
+            names = [*self.announced, *self.indices, *self.columns, *self.families, *self.tables]
+            names += [member for member in self.members if isinstance(member, str)]
+            self._guesses[key] = nearest(key, filter(is_name, names))
+        return unknown.unknown_name(name, self._guesses[key])
 
     def report(self, fault: Fault, line: int) -> None:
         if self.indices and ("[" in fault.cause or "zero" in fault.cause):
-            where = ", ".join(f"{name} = {at.value:.0f}" for name, at in self.indices.items())
-            fault.cause += f" when {where}"
+            fault.cause += f" when {unknown.running(self.indices.items())}"
         self.log.add(fault, line)
 
 
@@ -157,6 +232,6 @@ class _Entry:
             self._scope.report(error, self._line)
         elif not isinstance(error, AlreadyReported):
             return False
-        self._scope.indices.clear()
+        self._scope.indices = {}
         self._scope.repeats, self.failed = 1, True
         return True

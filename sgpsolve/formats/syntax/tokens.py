@@ -20,6 +20,10 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _COMMENT = re.compile(r"(?<!\S)#.*")
+_QUOTE = re.compile("['\"‘“]")
+_TEXT_OR_COMMENT = re.compile(
+    _COMMENT.pattern + r"""|(?<![\w)\]])(?:'[^'\n]*'|"[^"\n]*"|‘[^‘’\n]*’|“[^“”\n]*”)"""
+)
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SIGNS = {
     "-": "−–—‐‑‒﹣",
@@ -39,14 +43,24 @@ _FORTRAN_EXPONENT = str.maketrans("dD", "ee")
 
 
 def tokenize(text: str) -> list[str]:
+    """Quoted text is one token, in straight single quotes whichever kind it had."""
+    if not _QUOTE.search(text):
+        return [*_plain_tokens(text), END]
+    tokens, done = [], 0
+    for match in _TEXT_OR_COMMENT.finditer(text):
+        if not match[0].startswith("#"):
+            tokens += [*_plain_tokens(text[done : match.start()]), f"'{match[0][1:-1]}'"]
+            done = match.end()
+    return [*tokens, *_plain_tokens(text[done:]), END]
+
+
+def _plain_tokens(text: str) -> list[str]:
     if not text.isascii():
         text = _SUPERSCRIPT.sub(lambda raised: f"^({canonical(raised[0])})", text)
         text = unicodedata.normalize("NFC", text.translate(_PASTED))
     if "#" in text:
         text = _COMMENT.sub("", text)
-    tokens: list[str] = _TOKEN.findall(text)
-    tokens.append(END)
-    return tokens
+    return _TOKEN.findall(text)
 
 
 def canonical(name: str) -> str:
@@ -55,7 +69,13 @@ def canonical(name: str) -> str:
 
 
 def is_name(token: str) -> bool:
-    return canonical(token).isidentifier()
+    """A name, or a table's name and its column's with a point between them."""
+    name = canonical(token)
+    return name.isidentifier() or ("." in name and all(map(str.isidentifier, name.split("."))))
+
+
+def is_text(token: str) -> bool:
+    return len(token) > 1 and token[0] == "'"
 
 
 def is_number(token: str) -> bool:

@@ -48,11 +48,13 @@ _TAB_INDENT = re.compile(r"^ *\t[ \t]*(?=[^\s#])", re.M)
 _HARMLESS_TABS = re.compile(r"^[ \t]+(?=#|$)|(?<=\S)[ \t]+", re.M)
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 _TIGHT_COMMA = re.compile(r"(?<![\w.])\d+,\d+(?![\d.])")
+_LONGEST_REJOINED = 1000
 _LOOSE_SEPARATOR = re.compile(r", |;")
 
 # What a line that YAML rejects most often needs, first match first.
 _REMEDIES = (
     (r"\{[^}'\"]*\w\[", 'Inside { }, put quotes round an indexed name: {lower: "least[i]"}'),
+    (r":\s*\[[^\]'\"]*\w\[", 'Inside [ ], put quotes round an indexed name: ["least[1]", 2]'),
     (r":\s+-\s", "Remove the space after a leading minus sign, or put the expression in quotes"),
     (r"^\s*[^\W\d]\w*:[^\s]", "Put a space after the colon"),
     (r"^\s*-[^\s-]", "Put a space after the dash that starts a list entry"),
@@ -169,7 +171,7 @@ class _Composer:
         if type(start) is yaml.MappingStartEvent:
             node = Map(_line(start), self._pairs(nodes))
         else:
-            node = List(_line(start), nodes)
+            node = List(_line(start), _whole_calls(nodes) if start.flow_style else nodes)
             if start.flow_style:
                 self._check_commas(start.start_mark, end.end_mark)
         self._count(start, 1, 0)
@@ -188,6 +190,8 @@ class _Composer:
             elif pairs and is_empty(value) and _splits_number(pairs[-1][1], key):
                 cause = f"a comma splits the number that ends in {quoted(',' + key.text)}"
                 self._log.add(Fault(cause, DECIMAL_POINT, key.line))
+            elif pairs and _is_blank(value) and _continues(*pairs[-1], key):
+                pairs[-1] = pairs[-1][0], _rejoined(pairs[-1][1], key)
             elif key.text == "<<":
                 merged += value.items if isinstance(value, List) else [value]
             else:
@@ -260,6 +264,39 @@ def _splits_number(before: Node, key: Scalar) -> bool:
     if not isinstance(before, Scalar) or before.line != key.line:
         return False
     return before.text[-1:].isdigit() and key.text[:1].isdigit()
+
+
+def _is_blank(node: Node) -> bool:
+    return isinstance(node, Scalar) and not node.text
+
+
+def _is_open(node: Node) -> bool:
+    """Whether it has a ( that is not closed. No expression is joined up to be very long."""
+    if not isinstance(node, Scalar) or len(node.text) > _LONGEST_REJOINED:
+        return False
+    return node.text.count("(") > node.text.count(")")
+
+
+def _continues(key: Scalar, value: Node, rest: Scalar) -> bool:
+    """Inside { }, YAML ends a value at any comma: in max(a, b), or between two ranges."""
+    is_range = key.text == "for" and isinstance(value, Scalar) and " in " in rest.text
+    return is_range or _is_open(value)
+
+
+def _rejoined(before: Node, rest: Scalar) -> Scalar:
+    assert isinstance(before, Scalar)
+    return Scalar(before.line, f"{before.text}, {rest.text}")
+
+
+def _whole_calls(nodes: list[Node]) -> list[Node]:
+    """The entries of a list in [ ], without the breaks that YAML makes inside parentheses."""
+    joined: list[Node] = []
+    for node in nodes:
+        if joined and isinstance(node, Scalar) and _is_open(joined[-1]):
+            joined[-1] = _rejoined(joined[-1], node)
+        else:
+            joined.append(node)
+    return joined
 
 
 def _line(event: Any) -> int:

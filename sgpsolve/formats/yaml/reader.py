@@ -7,57 +7,84 @@ from itertools import chain
 
 from sgpsolve.formats.decoding import decode
 from sgpsolve.formats.syntax.scope import Scope
-from sgpsolve.formats.yaml.declarations import Declarations, Pairs, declared_name
+from sgpsolve.formats.yaml.declarations import Declarations, Definition, Pairs
 from sgpsolve.formats.yaml.document import List, Map, Node, is_empty, read_document
 from sgpsolve.formats.yaml.keys import as_scalar, is_blank, pairs, read_keys
 from sgpsolve.formats.yaml.statements import read_constraints, read_objective
+from sgpsolve.formats.yaml.tables import TableFiles, file_named
 from sgpsolve.modeling.compilation import Origin
 from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError, quoted
 from sgpsolve.modeling.expression import Constraint, Expression, Number
 from sgpsolve.modeling.problem import Problem
+from sgpsolve.modeling.units.statement import OBJECTIVE
 from sgpsolve.modeling.usage import unused_constants, written_expressions
 
 FORMAT = 1
 """The newest version of the file format that can be read."""
 
 _TEXTS = ("name", "description", "source")
-_SECTIONS = {"constants": "price: 2.5", "variables": "x: {lower: 1}", "definitions": "area: x*y"}
+_SECTIONS = {
+    "sets": "stages: [mixer, reactor]",
+    "tables": "pipes: pipes.csv",
+    "constants": "price: 2.5",
+    "variables": "x: {lower: 1}",
+    "definitions": "area: x*y",
+}
 _SENSES = ("minimize", "maximize")
 _KEYS = ("format", *_TEXTS, *_SECTIONS, *_SENSES, "constraints", "$schema")
 
 
-def parse_problem(data: bytes, path: str, overrides: Mapping[str, float]) -> Problem:
+def parse_problem(
+    data: bytes, path: str, overrides: Mapping[str, float | str], tables: TableFiles
+) -> Problem:
     scope = Scope(FaultLog(path))
     keys = _top_level(data, scope)
     texts = _texts(keys, scope)
-    declared = Declarations(scope, overrides)
-    declared.read(*_sections(keys, scope))
-    sense, objective, objective_line = _objective(keys, scope)
+    declared = Declarations(_sections(keys, scope), scope, overrides, tables)
+    sense, objective = _objective(keys, scope)
     constraints: list[Constraint] = []
     with scope.entry(1):
         constraints = read_constraints(keys.get("constraints", List(1)), scope)
-    written = written_expressions(objective, constraints, declared.variables, declared.definitions)
+    variables, constants = declared.variables, declared.constants()
+    definitions = {entry.name: entry.node for entry in declared.definitions}
+    written = written_expressions(objective.node, constraints, variables, definitions)
     _warn_of_idle_overrides(declared, written, scope)
-    origin = Origin(scope.log, objective_line, declared.definition_lines)
-    del keys, scope  # the largest files need the room
+    origin = Origin(scope.log, objective.line, {d.name: d.line for d in declared.definitions})
+    named = [*declared.definitions, objective]
+    units = {d.name: d.units for d in named if d.units is not None} if scope.converter else None
+    descriptions = {entry.name: entry.description for entry in named if entry.description}
+    scope.release()
+    del keys, scope, declared, named  # the largest files need the room
     return Problem(
-        minimize=objective if sense == "minimize" else None,
-        maximize=objective if sense == "maximize" else None,
+        minimize=objective.node if sense == "minimize" else None,
+        maximize=objective.node if sense == "maximize" else None,
         constraints=constraints,
-        variables=declared.variables,
-        definitions=declared.definitions,
-        constants=declared.constants,
+        variables=variables,
+        definitions=definitions,
+        constants=constants,
         name=texts.get("name"),
         description=texts.get("description"),
         source=texts.get("source"),
+        units=units,
+        descriptions=descriptions,
         _origin=origin,
     )
+
+
+def table_names(data: bytes) -> list[str]:
+    """The CSV files that the problem names, or none if it cannot be read that far."""
+    try:
+        section = _top_level(data, Scope(FaultLog(None))).get("tables")
+    except ProblemError:
+        return []
+    names = (file_named(node) for _, node in (section.pairs if isinstance(section, Map) else ()))
+    return [name for name in names if name is not None]
 
 
 def _warn_of_idle_overrides(
     declared: Declarations, written: Iterable[Expression], scope: Scope
 ) -> None:
-    lines = declared.overridden_lines
+    lines = declared.maker.overridden_lines
     candidates = [constant for constant in lines if not constant.is_index]
     for constant in unused_constants(candidates, chain(scope.compared, written)):
         text = f"nothing uses the constant {constant.name}, so changing it has no effect"
@@ -110,33 +137,30 @@ def _texts(keys: dict[str, Node], scope: Scope) -> dict[str, str]:
     return texts
 
 
-def _sections(keys: dict[str, Node], scope: Scope) -> list[Pairs]:
+def _sections(keys: dict[str, Node], scope: Scope) -> dict[str, Pairs]:
     """The entries of each declaring section. Without them every name would be reported unknown."""
-    sections = []
+    sections = {}
     for section, example in _SECTIONS.items():
         node = keys.get(section, Map(1))
         with scope.entry(node.line) as entry:
-            sections.append(pairs(node, section, example))
-            if section == "variables" and not sections[-1]:
+            sections[section] = pairs(node, section, example)
+            if section == "variables" and not sections[section]:
                 raise Fault("the file has no variables", f"List them under variables: {example}")
         if entry.failed:
             raise scope.log.error()
-        for key, _ in sections[-1]:
-            scope.announced.setdefault(declared_name(key), section)
     return sections
 
 
-def _objective(keys: dict[str, Node], scope: Scope) -> tuple[str | None, Expression, int]:
-    """The sense, the objective and its line. A faulty one is 0, while the rest is checked."""
+def _objective(keys: dict[str, Node], scope: Scope) -> tuple[str | None, Definition]:
+    """The sense and the objective. A faulty one is 0, while the rest is checked."""
     senses = [key for key in keys if key in _SENSES]
     line = keys[senses[-1]].line if senses else 1
     with scope.entry(line):
-        if not senses:
-            if is_blank(keys.get("constraints", List(1))):
-                cause = "the file has no objective and no constraints"
-                raise Fault(cause, "Add minimize:, maximize: or constraints:")
-            return None, Number(0.0), line
         if len(senses) > 1:
             raise Fault("the file has both minimize and maximize", "Keep one of them")
-        return senses[0], read_objective(keys[senses[0]], scope), line
-    return "minimize", Number(0.0), line
+        if senses:
+            return senses[0], read_objective(keys[senses[0]], scope)
+        if is_blank(keys.get("constraints", List(1))):
+            cause = "the file has no objective and no constraints"
+            raise Fault(cause, "Add minimize:, maximize: or constraints:")
+    return None, Definition(OBJECTIVE, Number(0.0), line, None, None)

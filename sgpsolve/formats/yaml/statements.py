@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
+from sgpsolve.formats.syntax.members import Index, element_name
 from sgpsolve.formats.syntax.parser import Parser
 from sgpsolve.formats.syntax.ranges import each_index
-from sgpsolve.formats.syntax.scope import Index, Scope, element_name
+from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import END
+from sgpsolve.formats.yaml.declarations import Definition
 from sgpsolve.formats.yaml.document import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.keys import as_scalar, entries, pairs, read_keys
+from sgpsolve.formats.yaml.values import description_text, units_text
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.errors import Fault, nearest, quoted
 from sgpsolve.modeling.expression import (
@@ -22,10 +25,12 @@ from sgpsolve.modeling.expression import (
     Relation,
     Sum,
 )
+from sgpsolve.modeling.units.statement import OBJECTIVE
 
 Chain = tuple[list[Expression], list[Relation]]
 
-_CONSTRAINT_KEYS = ("name", "for", "expr", "terms", "type", "rhs")
+_OBJECTIVE_KEYS = ("expr", "terms", "units", "description")
+_CONSTRAINT_KEYS = ("name", "for", "expr", "terms", "type", "rhs", "description")
 _TYPES: dict[str, Relation] = {"inequality": "<=", "equality": "=="}
 _TERM = "{coefficient: 2, exponents: {x: 1}}"
 _RELATION = re.compile("[=≤≥]")
@@ -92,15 +97,23 @@ def _exponent_fault(key: Scalar, value: Node, repeated: bool) -> Fault | None:
     return None
 
 
-def read_objective(node: Node, scope: Scope) -> Expression:
+def read_objective(node: Node, scope: Scope) -> Definition:
     reader = _Reader(scope)
-    if isinstance(node, Map):
-        keys = read_keys(node, ("terms",), scope.log)
-        return reader.terms(keys.get("terms", List(node.line)))()
     if isinstance(node, List):
         remedy = "Write one expression, or terms: and then the list of terms"
         raise Fault("the objective is a list", remedy, node.line)
-    return reader.parser(node, "the objective").expression()
+    keys = read_keys(node, _OBJECTIVE_KEYS, scope.log) if isinstance(node, Map) else {"expr": node}
+    if "expr" in keys and "terms" in keys:
+        raise Fault("terms does not go with expr", "Keep one of them", keys["terms"].line)
+    if "expr" in keys:
+        tree = reader.parser(keys["expr"], "the objective").expression()
+    else:
+        tree = reader.terms(keys.get("terms", List(node.line)))()
+    units, description = (
+        units_text(keys.get("units"), scope),
+        description_text(keys.get("description")),
+    )
+    return Definition(OBJECTIVE, tree, node.line, units, description)
 
 
 def read_constraints(node: Node, scope: Scope) -> list[Constraint]:

@@ -1,0 +1,1 @@
+"""Units of measure: reading them, checking dimensions, and converting between them."""
