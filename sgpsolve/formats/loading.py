@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from sgpsolve.formats.yaml.reader import parse_problem, table_names
@@ -44,15 +45,28 @@ def parse(
     tables: TableFiles | None = None,
 ) -> Problem:
     """The problem in `data`, which came from `path`. No file is opened: see `read_tables`."""
+    constants, tables = dict(constants or {}), {} if tables is None else tables
     with collection_paused():
         if not _is_nl(path):
-            return parse_problem(data, path, constants or {}, {} if tables is None else tables)
+            problem = parse_problem(data, path, constants, tables)
+            problem.reread = partial(_parse_again, data, path, constants, tables)
+            return problem
         if constants:
             cause = f"{quoted(next(iter(constants)))} cannot be set: an .nl file has no constants"
             raise ProblemError.of(path, Fault(cause, "Convert it to YAML, and name them there"))
         from sgpsolve.formats.nl.reader import parse_nl
 
         return parse_nl(data, path, row_names, column_names)
+
+
+def _parse_again(
+    data: bytes,
+    path: str,
+    constants: Mapping[str, float | str],
+    tables: TableFiles,
+    further: Mapping[str, float | str],
+) -> Problem:
+    return parse(data, path, {**constants, **further}, tables=tables)
 
 
 def read_tables(data: bytes, path: str) -> dict[str, bytes | Fault]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sgpsolve.core.model import ObjectiveFunction
 from sgpsolve.modeling.compilation import Origin, collection_paused, compile_statement
 from sgpsolve.modeling.domains import domains_of
-from sgpsolve.modeling.errors import Fault, FaultLog, quoted
+from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError, quoted
 from sgpsolve.modeling.expression import (
     Constant,
     Constraint,
@@ -22,7 +22,7 @@ from sgpsolve.modeling.expression import (
     children,
 )
 from sgpsolve.modeling.term_arrays import statement_from_arrays
-from sgpsolve.modeling.units.statement import OBJECTIVE, ConvertedStatement
+from sgpsolve.modeling.units.statement import OBJECTIVE, ConvertedStatement, in_natural_units
 from sgpsolve.modeling.units.unit import is_literal
 from sgpsolve.modeling.usage import declared_expressions
 
@@ -92,6 +92,8 @@ class Problem:
             )
         self.domains = domains_of(self.variables, self.box)
         self.warnings = origin.log.warnings
+        self.reread: Callable[[Mapping[str, float | str]], Problem] | None = None
+        """For a loaded problem: reads it again with further constants changed."""
 
     @classmethod
     def from_arrays(
@@ -144,6 +146,18 @@ class Problem:
         problem.warnings = [*self.warnings, *(w for w in problem.warnings if not self._warned(w))]
         problem.folded = self.folded
         return problem
+
+    def in_own_units(self, expression: Expression) -> Expression:
+        """A further expression as plain arithmetic, in the units that a definition would take.
+
+        Its variables stand for the model's values, which include `offsets`.
+        """
+        if self.declared_units is None:
+            return expression
+        try:
+            return in_natural_units(expression)
+        except Fault as fault:
+            raise ProblemError.of(None, fault) from None
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""

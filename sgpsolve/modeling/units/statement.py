@@ -37,6 +37,11 @@ def slack_key(constraint: str) -> str:
     return f"{constraint}.slack"
 
 
+def in_natural_units(expression: Expression) -> Expression:
+    [node], converter = without_factors([expression]), Converter()
+    return converter.expressed(node, converter.natural_unit(node), "the expression")
+
+
 class ConvertedStatement:
     """The parts of a problem, as plain arithmetic. They may have been converted before."""
 
