@@ -1,40 +1,11 @@
-"""What a row of the operator table does to intervals, given as arrays of lower and upper ends.
+"""Interval arithmetic with outward rounding, and its extension to the operator table."""
 
-Results are rounded outward. An empty interval has its lower end above its upper.
-"""
+# ruff: noqa: E402 (the binaries must be on the path before the kernels are imported)
+from sgpsolve.algebra.build import prefer_binaries
 
-from __future__ import annotations
+prefer_binaries(__name__, __path__)
 
-from collections.abc import Callable
-
-import numpy as np
-
-from sgpsolve.algebra.arrays import Floats
-from sgpsolve.core.intervals.curves import OperatorCurve
-from sgpsolve.core.intervals.pieces import Shape, pieces_of
-from sgpsolve.core.operators import Operator
+from sgpsolve.core.intervals.arrays import image, preimage, shape
+from sgpsolve.core.intervals.pieces import Shape
 
 __all__ = ["Shape", "image", "preimage", "shape"]
-
-
-def image(operator: Operator, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    return _each(OperatorCurve(operator).image, lower, upper)
-
-
-def preimage(
-    operator: Operator, lower: Floats, upper: Floats, least: Floats, most: Floats
-) -> tuple[Floats, Floats]:
-    """The hull of the s in [lower, upper] whose value is in [least, most]."""
-    return _each(OperatorCurve(operator).preimage, lower, upper, least, most)
-
-
-def shape(operator: Operator, lower: Floats, upper: Floats) -> Shape:
-    """Monotonicity and curvature on the part of each interval that is in the domain."""
-    return pieces_of(operator).shape(lower, upper)
-
-
-def _each(function: Callable[..., tuple[float, float]], *ends: Floats) -> tuple[Floats, Floats]:
-    with np.errstate(all="ignore"):
-        results = list(map(function, *(end.tolist() for end in ends)))
-    lower, upper = np.array(results, float).reshape(-1, 2).T
-    return lower, upper

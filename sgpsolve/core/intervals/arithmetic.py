@@ -6,12 +6,11 @@ so 0·inf is 0. Results that are certainly exact, such as 0·x and 1·x, are not
 
 from __future__ import annotations
 
-import math
 import sys
+from math import inf
 
 from sgpsolve.core import tolerances
 
-INFINITY = math.inf
 LARGEST = sys.float_info.max
 UNDERFLOW = tolerances.TINY
 """Below this a result may have lost its relative accuracy, so it is rounded to 0 or to this."""
@@ -57,7 +56,7 @@ def quotient(
     low: float, high: float, p_low: float, p_high: float, d_low: float, d_high: float
 ) -> tuple[float, float]:
     """The hull of the x in [low, high] with x·d in p, for some d that is not 0."""
-    result_low, result_high = INFINITY, -INFINITY
+    result_low, result_high = inf, -inf
     if d_high > 0:
         a, b = _magnitude_power(max(d_low, 0.0), d_high, -1.0, ONE_OPERATION)
         a, b = product(p_low, p_high, a, b)
@@ -104,10 +103,10 @@ def _unsigned_root(
     low: float, high: float, p_low: float, p_high: float, exponent: float
 ) -> tuple[float, float]:
     if p_high < 0 or (p_high == 0 and exponent < 0):
-        return INFINITY, -INFINITY
+        return inf, -inf
     a, b = _magnitude_power(max(p_low, 0.0), p_high, 1 / exponent, ROOT_ERROR)
     if max(a, low) > min(b, high):
-        return INFINITY, -INFINITY
+        return inf, -inf
     return max(a, low), min(b, high)
 
 
@@ -118,7 +117,7 @@ def _magnitude_power(low: float, high: float, exponent: float, error: float) -> 
     least, most = raised(low, exponent), raised(high, exponent)
     if low != 1:
         least = min(least, LARGEST) * (1 - error) if least >= UNDERFLOW else 0.0
-    if high != 1 and 0 < high < INFINITY:
+    if high != 1 and 0 < high < inf:
         most = max(most * (1 + error), UNDERFLOW)
     return least, most
 
@@ -126,7 +125,7 @@ def _magnitude_power(low: float, high: float, exponent: float, error: float) -> 
 def raised(x: float, exponent: float) -> float:
     """x^exponent for x >= 0, with infinity where Python would raise an exception."""
     if x == 0:
-        return 0.0 if exponent > 0 else INFINITY
+        return 0.0 if exponent > 0 else inf
     if exponent == -1:
         return 1 / x
     if exponent == 2:
@@ -134,5 +133,5 @@ def raised(x: float, exponent: float) -> float:
     try:
         result: float = x**exponent
     except OverflowError:
-        return INFINITY
+        return inf
     return result

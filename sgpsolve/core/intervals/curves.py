@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_right
+from array import array
+from math import inf, isnan, sqrt
 from typing import Any
 
 import numpy as np
 
-from sgpsolve.core.intervals.arithmetic import power, product, raised
+from sgpsolve.core import tolerances
+from sgpsolve.core.intervals import arithmetic
 from sgpsolve.core.intervals.pieces import pieces_of
 from sgpsolve.core.operators import Operator
-from sgpsolve.core.tolerances import ROUNDING, TINY
 
-INFINITY = math.inf
+ROUNDING, TINY = tolerances.ROUNDING, tolerances.TINY
+NOT_KNOWN = float("nan")
 FURTHEST = 1e300
 """Stands for an infinite end during bisection."""
 BISECTION_ACCURACY = 1e-4
@@ -32,18 +33,19 @@ class Curve:
     """
 
     def __init__(self, edges: list[float], directions: list[int], least: float, most: float):
-        self.edges, self.directions, self.least, self.most = edges, directions, least, most
+        self.edges, self.directions = array("d", edges), array("d", directions)
+        self.piece_count, self.least, self.most = len(directions), least, most
 
     def enclose(self, s: float) -> tuple[float, float]:
         """Bounds on the value at s: `least` and `most` where it cannot be computed."""
         raise NotImplementedError
 
     def guess_inverse(self, value: float) -> float:
-        return math.nan
+        return NOT_KNOWN
 
     def image(self, low: float, high: float) -> tuple[float, float]:
-        low, high = max(low, self.edges[0]), min(high, self.edges[-1])
-        least, most = INFINITY, -INFINITY
+        low, high = max(low, self.edges[0]), min(high, self.edges[self.piece_count])
+        least, most = inf, -inf
         if low > high:
             return least, most
         first, last = self._spanned(low, high)
@@ -57,20 +59,29 @@ class Curve:
 
     def preimage(self, low: float, high: float, least: float, most: float) -> tuple[float, float]:
         """An interval that holds every s in [low, high] with a value in [least, most]."""
-        low, high = max(low, self.edges[0]), min(high, self.edges[-1])
+        low, high = max(low, self.edges[0]), min(high, self.edges[self.piece_count])
         if low > high or max(least, self.least) > min(most, self.most):
-            return INFINITY, -INFINITY
+            return inf, -inf
         low = self._first_within(low, high, least, most, 1)
         if low > high:
-            return INFINITY, -INFINITY
+            return inf, -inf
         return low, self._first_within(low, high, least, most, -1)
 
     def _spanned(self, low: float, high: float) -> tuple[int, int]:
-        first: int = bisect_right(self.edges, low, 1, len(self.edges) - 1) - 1
-        last: int = bisect_right(self.edges, high, 1, len(self.edges) - 1) - 1
+        first, last = self._piece_at(low), self._piece_at(high)
         while last > first and self.edges[last] == high:
             last -= 1
         return first, last
+
+    def _piece_at(self, s: float) -> int:
+        first, last = 0, self.piece_count - 1
+        while first < last:
+            middle = (first + last + 1) // 2
+            if self.edges[middle] <= s:
+                first = middle
+            else:
+                last = middle - 1
+        return first
 
     def _piece_image(self, k: int, start: float, end: float) -> tuple[float, float]:
         if self.directions[k] > 0:
@@ -78,7 +89,7 @@ class Curve:
         if self.directions[k] < 0:
             return self.enclose(end)[0], self.enclose(start)[1]
         if self.edges[k] == self.edges[k + 1]:
-            return INFINITY, -INFINITY
+            return inf, -inf
         return self.least, self.most
 
     def _first_within(self, low: float, high: float, least: float, most: float, way: int) -> float:
@@ -99,7 +110,7 @@ class Curve:
             if rising < 0 and b > most:
                 return self._crossing(start, end, most, -1.0)
             return start
-        return way * INFINITY
+        return way * inf
 
     def _crossing(self, outside: float, end: float, level: float, side: float) -> float:
         """The last point found, from `outside` to `end`, that is still short of the level."""
@@ -132,7 +143,7 @@ def _between(a: float, b: float) -> float:
     elif near == 0:
         middle = min(far / 4, 1.0, far * far)
     else:
-        middle = math.sqrt(near) * math.sqrt(far)
+        middle = sqrt(near) * sqrt(far)
     return min(max(middle if a + b > 0 else -middle, min(a, b)), max(a, b))
 
 
@@ -153,9 +164,9 @@ class OperatorCurve(Curve):
         if self.table and s in self.table:
             return self.table[int(s)], self.table[int(s)]
         value = float(self.value(np.float64(s)))
-        if math.isnan(value):
+        if isnan(value):
             return self.least, self.most
-        if abs(value) == INFINITY:
+        if abs(value) == inf:
             low, high = min(value, FURTHEST), max(value, -FURTHEST)
         else:
             # Functions vanish exactly at 0 or 1. Anywhere else, a 0 may be an underflow.
@@ -166,7 +177,7 @@ class OperatorCurve(Curve):
         return max(low, self.least), min(high, self.most)
 
     def guess_inverse(self, value: float) -> float:
-        return float(self.inverse(value)) if self.inverse else math.nan
+        return float(self.inverse(value)) if self.inverse else NOT_KNOWN
 
 
 class Binomial(Curve):
@@ -183,20 +194,22 @@ class Binomial(Curve):
             mirrored, backwards = _half_line(_signed(a, p, -1.0), p, _signed(b, q, -1.0), q)
             edges = [-edge for edge in reversed(mirrored[1:])] + edges
             directions = [-direction for direction in reversed(backwards)] + directions
-        super().__init__(edges, directions, -INFINITY, INFINITY)
+        super().__init__(edges, directions, -inf, inf)
 
     def enclose(self, s: float) -> tuple[float, float]:
         """As x^r·(a·x^(p - r) + b·x^(q - r)), with r the power that dominates at x."""
+        if s == 0 and self.q > 0:
+            return 0.0, 0.0
         if s == 0:
-            return (0.0, 0.0) if self.q > 0 else (-INFINITY, INFINITY)
+            return self.least, self.most
         size, a, b = abs(s), _signed(self.a, self.p, s), _signed(self.b, self.q, s)
         if size >= 1:
-            b *= raised(size, self.q - self.p)
+            b *= arithmetic.raised(size, self.q - self.p)
         else:
-            a *= raised(size, self.p - self.q)
-        low, high = power(size, size, self.p if size >= 1 else self.q)
+            a *= arithmetic.raised(size, self.p - self.q)
+        low, high = arithmetic.power(size, size, self.p if size >= 1 else self.q)
         error = self.error * (abs(a) + abs(b))
-        return product(a + b - error, a + b + error, low, high)
+        return arithmetic.product(a + b - error, a + b + error, low, high)
 
 
 def _signed(coefficient: float, exponent: float, s: float) -> float:
@@ -208,8 +221,8 @@ def _half_line(a: float, p: float, b: float, q: float) -> tuple[list[float], lis
     """The edges and directions of a·x^p + b·x^q for x >= 0, where p > q."""
     near, far = 1 if b * q > 0 else -1, 1 if a * p > 0 else -1
     if near == far:
-        return [0.0, INFINITY], [far]
-    stationary = raised(abs(b * q / (a * p)), 1 / (p - q))
+        return [0.0, inf], [far]
+    stationary = arithmetic.raised(abs(b * q / (a * p)), 1 / (p - q))
     if not TINY < stationary < FURTHEST:
-        return [0.0, INFINITY], [0]
-    return [0.0, stationary, INFINITY], [near, far]
+        return [0.0, inf], [0]
+    return [0.0, stationary, inf], [near, far]

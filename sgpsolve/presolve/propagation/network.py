@@ -8,8 +8,10 @@ one slot, its output, to others. It is a sum, maximum or minimum of terms, or a 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, marked
 from sgpsolve.core.intervals.curves import Binomial, Curve, OperatorCurve
@@ -54,6 +56,11 @@ class Network:
         )
         order = slots.argsort(kind="stable")
         return slots[order].searchsorted(np.arange(len(self.nonzero) + 1)), owners[order]
+
+
+def view(array: NDArray[Any]) -> Any:
+    """Indexed, it gives plain numbers: quickly in Python, and as a C array once compiled."""
+    return memoryview(np.ascontiguousarray(array))  # type: ignore[arg-type]
 
 
 def all_terms(model: Model) -> TermMatrix:

@@ -3,18 +3,18 @@
 
 from __future__ import annotations
 
-import math
+from math import inf
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.core.intervals.arithmetic import down, power, product, quotient, root, up
-from sgpsolve.presolve.propagation.network import Network
-from sgpsolve.presolve.propagation.store import Store, view
+from sgpsolve.algebra.elementwise import check_signals
+from sgpsolve.core.intervals import arithmetic
+from sgpsolve.presolve.propagation.network import Network, view
+from sgpsolve.presolve.propagation.store import Store
 
-INFINITY = math.inf
 WORK_BETWEEN_CHECKS = 2000
 """Terms revised between looks at the clock: 0.1 ms compiled, and 20 ms interpreted."""
 
@@ -72,8 +72,8 @@ class Reviser:
         all_above, all_below, some_nonzero = True, True, False
         for term in range(first, end):
             self.sum_low[term], self.sum_high[term] = low, high
-            low = down(low + self.term_low[term]) if low else self.term_low[term]
-            high = up(high + self.term_high[term]) if high else self.term_high[term]
+            low = arithmetic.down(low + self.term_low[term]) if low else self.term_low[term]
+            high = arithmetic.up(high + self.term_high[term]) if high else self.term_high[term]
             all_above = all_above and self.term_low[term] >= 0
             all_below = all_below and self.term_high[term] <= 0
             some_nonzero = some_nonzero or self.vanishing_factors[term] == 0
@@ -86,16 +86,18 @@ class Reviser:
         # The other terms are added up afresh, since subtracting one from the total would cancel.
         low, high = store.lower[output], store.upper[output]
         for term in range(end - 1, first - 1, -1):
-            least, most = down(low - self.sum_high[term]), up(high - self.sum_low[term])
+            least = arithmetic.down(low - self.sum_high[term])
+            most = arithmetic.up(high - self.sum_low[term])
             if not self._divide(term, least, most):
                 return False
-            low, high = down(low - self.term_high[term]), up(high - self.term_low[term])
+            low = arithmetic.down(low - self.term_high[term])
+            high = arithmetic.up(high - self.term_low[term])
         return True
 
     def _revise_extremum(self, row: int, backward: bool) -> bool:
         store, output, is_maximum = self.store, self.outputs[row], self.reductions[row] > 0
         first, end = self.row_starts[row], self.row_starts[row + 1]
-        low, high = -INFINITY, -INFINITY
+        low, high = -inf, -inf
         some_above, all_below = False, True
         for term in range(first, end):
             low, high = max(low, self.term_low[term]), max(high, self.term_high[term])
@@ -121,7 +123,7 @@ class Reviser:
             reaching += self.term_high[term] >= low
         for term in range(first, end):
             is_maximum = reaching == 1 and self.term_high[term] >= low
-            if not self._divide(term, low if is_maximum else -INFINITY, high):
+            if not self._divide(term, low if is_maximum else -inf, high):
                 return False
         return True
 
@@ -131,10 +133,12 @@ class Reviser:
         low, high = self.coefficient_low[term], self.coefficient_high[term]
         for entry in range(self.term_starts[term], self.term_starts[term + 1]):
             slot = self.columns[entry]
-            least, most = power(store.lower[slot], store.upper[slot], self.exponents[entry])
+            least, most = arithmetic.power(
+                store.lower[slot], store.upper[slot], self.exponents[entry]
+            )
             self.factor_low[entry], self.factor_high[entry] = least, most
             self.prefix_low[entry], self.prefix_high[entry] = low, high
-            low, high = product(low, high, least, most)
+            low, high = arithmetic.product(low, high, least, most)
             vanishing += store.may_vanish(slot)
         self.term_low[term], self.term_high[term] = low, high
         self.vanishing_factors[term] = vanishing
@@ -147,16 +151,18 @@ class Reviser:
         after_low, after_high = 1.0, 1.0
         for entry in range(self.term_starts[term + 1] - 1, self.term_starts[term] - 1, -1):
             slot, low, high = self.columns[entry], self.factor_low[entry], self.factor_high[entry]
-            rest_low, rest_high = product(
+            rest_low, rest_high = arithmetic.product(
                 self.prefix_low[entry], self.prefix_high[entry], after_low, after_high
             )
-            after_low, after_high = product(after_low, after_high, low, high)
+            after_low, after_high = arithmetic.product(after_low, after_high, low, high)
             if holds_zero and self.vanishing_factors[term] > store.may_vanish(slot):
                 continue  # another factor can be 0, and then this one is free
-            low, high = quotient(low, high, least, most, rest_low, rest_high)
+            low, high = arithmetic.quotient(low, high, least, most, rest_low, rest_high)
             if low > high:
                 return False
-            low, high = root(store.lower[slot], store.upper[slot], low, high, self.exponents[entry])
+            low, high = arithmetic.root(
+                store.lower[slot], store.upper[slot], low, high, self.exponents[entry]
+            )
             if not store.narrow(slot, low, high, -1):
                 return False
             if not holds_zero and not store.exclude_zero(slot, -1):
@@ -187,6 +193,7 @@ class Reviser:
                 work += self.row_starts[relation + 1] - self.row_starts[relation]
             if work > WORK_BETWEEN_CHECKS:
                 work = 0
+                check_signals()
                 if perf_counter() > deadline:
                     break
         return True

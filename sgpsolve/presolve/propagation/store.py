@@ -6,10 +6,9 @@ from math import ceil, floor, isfinite
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sgpsolve.core.box import Domains
-from sgpsolve.presolve.propagation.network import Network
+from sgpsolve.presolve.propagation.network import Network, view
 
 WORTHWHILE_GAIN = 0.01
 """A bound's neighbours are revised again if it moved by this share of its interval, or of its own
@@ -20,11 +19,6 @@ MOST_VISITS = 30
 """Revisions of one relation in one run. Cycles such as x <= y/2, y <= x/2 would never end."""
 MEMBER_TOLERANCE = 1e-9
 """How near a bound may pass to a discrete value, relative to the value, and still admit it."""
-
-
-def view(array: NDArray[Any]) -> Any:
-    """Indexed, it gives plain numbers: quickly in Python, and as a C array once compiled."""
-    return memoryview(np.ascontiguousarray(array))  # type: ignore[arg-type]
 
 
 class Store:

@@ -1,0 +1,31 @@
+cimport cython
+
+ctypedef (double, double) Interval
+
+cdef double LARGEST, UNDERFLOW, ONE_OPERATION, ROOT_ERROR
+
+cdef double down(double x) noexcept
+cdef double up(double x) noexcept
+cdef double product_down(double a, double b) noexcept
+cdef Interval product(double a_low, double a_high, double b_low, double b_high) noexcept
+
+@cython.locals(a=double, b=double, result_low=double, result_high=double)
+cdef Interval quotient(
+    double low, double high, double p_low, double p_high, double d_low, double d_high
+) noexcept
+
+@cython.locals(a=double, b=double)
+cdef Interval power(double low, double high, double exponent) noexcept
+
+@cython.locals(a=double, b=double, result_low=double, result_high=double)
+cdef Interval root(double low, double high, double p_low, double p_high, double exponent) noexcept
+
+@cython.locals(a=double, b=double)
+cdef Interval _unsigned_root(
+    double low, double high, double p_low, double p_high, double exponent
+) noexcept
+
+@cython.locals(least=double, most=double)
+cdef Interval _magnitude_power(double low, double high, double exponent, double error) noexcept
+
+cdef double raised(double x, double exponent) noexcept
