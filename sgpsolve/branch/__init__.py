@@ -1,1 +1,1 @@
-"""Branch and bound, for global optima and for discrete variables."""
+"""Spatial branch and bound: the search for a global optimum, and for discrete designs."""

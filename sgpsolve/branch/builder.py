@@ -1,0 +1,171 @@
+"""Assembles a Graph column by column, giving each distinct expression one column."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Mask, marked
+from sgpsolve.branch import outward
+from sgpsolve.branch.curves import Curve
+from sgpsolve.branch.graph import OBJECTIVE, Members, Relations, Rows
+
+Affine = dict[int, float]
+"""Coefficients by column, with the constant under CONSTANT."""
+
+CONSTANT = -1
+
+
+def combine(parts: Iterable[tuple[float, Affine]]) -> Affine:
+    total: Affine = {}
+    for weight, part in parts:
+        for column, coefficient in part.items():
+            total[column] = total.get(column, 0.0) + weight * coefficient
+    return {column: coefficient for column, coefficient in total.items() if coefficient}
+
+
+def difference(left: Affine, right: Affine) -> Affine:
+    return combine(((1.0, left), (-1.0, right)))
+
+
+def constant_of(expression: Affine) -> float | None:
+    return expression.get(CONSTANT, 0.0) if expression.keys() <= {CONSTANT} else None
+
+
+class Builder:
+    def __init__(self) -> None:
+        self.lower: list[float] = [-math.inf]
+        self.upper: list[float] = [math.inf]
+        self.rows: list[tuple[Affine, float, float]] = []
+        self.relations: list[tuple[int, int, int, Curve | None]] = []
+        self.definitions: list[tuple[int, int, bool]] = []
+        self.products: dict[tuple[int, int], int] = {}
+        """The column of each product of two columns, the lesser first. Squares are among them."""
+        self.steps: dict[int, float] = {}
+        self.catalogues: dict[int, Floats] = {}
+        self.logged: list[int] = []
+        self._known: dict[Hashable, int] = {}
+
+    def column(self, low: float, high: float) -> int:
+        self.lower.append(low)
+        self.upper.append(high)
+        return len(self.lower) - 1
+
+    def restrict(self, column: int, low: float, high: float) -> None:
+        self.lower[column] = max(self.lower[column], low)
+        self.upper[column] = min(self.upper[column], high)
+
+    def range(self, expression: Affine) -> tuple[float, float]:
+        low = high = expression.get(CONSTANT, 0.0)
+        for j, a in expression.items():
+            if j != CONSTANT:
+                least, most = outward.product(a, a, self.lower[j], self.upper[j])
+                low, high = low + least, high + most
+        return outward.down(low), outward.up(high)
+
+    def is_binary(self, column: int) -> bool:
+        return self.is_whole({column: 1.0}) and self.lower[column] >= 0 and self.upper[column] <= 1
+
+    def is_whole(self, expression: Affine) -> bool:
+        return all(
+            a.is_integer() and (j == CONSTANT or (self.steps.get(j) == 1 and j not in self.logged))
+            for j, a in expression.items()
+        )
+
+    def constrain(self, expression: Affine, low: float, high: float) -> None:
+        constant = expression.get(CONSTANT, 0.0)
+        row = {j: a for j, a in expression.items() if j != CONSTANT}
+        self.rows.append((row, low - constant, high - constant))
+
+    def define(self, column: int, expression: Affine) -> None:
+        self.definitions.append((column, len(self.rows), True))
+        self.constrain({column: -1.0} | expression, 0.0, 0.0)
+        if self.is_whole(expression):
+            self.steps[column] = 1.0
+
+    def as_column(self, expression: Affine) -> int:
+        if len(expression) == 1 and CONSTANT not in expression:
+            [(column, coefficient)] = expression.items()
+            if coefficient == 1:
+                return column
+        key = frozenset(expression.items())
+        if key not in self._known:
+            self._known[key] = self.column(*self.range(expression))
+            self.define(self._known[key], expression)
+        return self._known[key]
+
+    def as_multiple(self, expression: Affine) -> tuple[float, int]:
+        if len(expression) == 1 and CONSTANT not in expression:
+            [(column, coefficient)] = expression.items()
+            return coefficient, column
+        return 1.0, self.as_column(expression)
+
+    def apply(self, curve: Curve, column: int) -> int:
+        if (curve, column) not in self._known:
+            out = self.column(*curve.image(self.lower[column], self.upper[column]))
+            self._known[curve, column] = self._relate(out, column, -1, curve)
+        return self._known[curve, column]
+
+    def multiply(self, a: int, b: int) -> int:
+        """Of two different columns."""
+        pair = min(a, b), max(a, b)
+        if pair not in self.products:
+            ends = outward.product(self.lower[a], self.upper[a], self.lower[b], self.upper[b])
+            self.products[pair] = self._relate(self.column(*ends), *pair, None)
+            if self.is_whole({a: 1.0, b: 1.0}):
+                self.steps[self.products[pair]] = 1.0
+        return self.products[pair]
+
+    def note_perspective(self, out: int, a: int, b: int, curve: Curve) -> None:
+        """Record that out = b·curve(a/b), which other relations already imply."""
+        if (out, a, b, curve) not in self._known:
+            self._known[out, a, b, curve] = out
+            self.relations.append((out, a, b, curve))
+
+    def _relate(self, out: int, first: int, second: int, curve: Curve | None) -> int:
+        self.definitions.append((out, len(self.relations), False))
+        self.relations.append((out, first, second, curve))
+        return out
+
+    def members(self) -> Members:
+        count = len(self.lower)
+        steps, lengths = np.zeros(count), np.zeros(count + 1, np.intp)
+        steps[list(self.steps)] = list(self.steps.values())
+        for column, values in self.catalogues.items():
+            lengths[column + 1] = len(values)
+        listed = np.concatenate([[], *(self.catalogues[j] for j in sorted(self.catalogues))])
+        return Members(steps, marked(np.array(self.logged, np.intp), count), lengths.cumsum(), listed)
+
+    def finish(self) -> tuple[Rows, Relations]:
+        out, first, second = np.array([r[:3] for r in self.relations], np.intp).reshape(-1, 3).T
+        falls, rises = self._temptations()
+        curves = [relation[3] for relation in self.relations]
+        relations = Relations(out.copy(), first.copy(), second.copy(), curves, falls[out], rises[out])
+        return Rows.of(self.rows), relations
+
+    def _temptations(self) -> tuple[Mask, Mask]:
+        """For each column, whether the model could gain by its being too low, and too high."""
+        wanted: list[set[int]] = [set() for _ in self.lower]
+        wanted[OBJECTIVE].add(-1)
+        defining = {k for _, k, by_row in self.definitions if by_row}
+        for k, (row, low, high) in enumerate(self.rows):
+            if k not in defining:
+                moves = [-1] * (high < math.inf) + [1] * (low > -math.inf)
+                for j, a in row.items():
+                    wanted[j].update(move if a > 0 else -move for move in moves)
+        for column, k, by_row in reversed(self.definitions):
+            for j, direction in self._inputs(k, by_row):
+                for move in tuple(wanted[column]):
+                    wanted[j].update((move * direction,) if direction else (-1, 1))
+        return np.array([-1 in moves for moves in wanted]), np.array([1 in m for m in wanted])
+
+    def _inputs(self, k: int, by_row: bool) -> list[tuple[int, int]]:
+        """The columns in a definition, each with the sign of its effect, or 0 if that varies."""
+        if by_row:
+            return [(j, 1 if a > 0 else -1) for j, a in list(self.rows[k][0].items())[1:]]
+        _, a, b, curve = self.relations[k]
+        if curve is not None:
+            return [(a, curve.direction(self.lower[a], self.upper[a]))]
+        return [(j, (self.lower[i] >= 0) - (self.upper[i] <= 0)) for j, i in ((a, b), (b, a))]

@@ -1,0 +1,159 @@
+"""A model restated as linear rows and simple relations, which is what the search relaxes.
+
+Every point of the model gives values to the columns that satisfy all the rows and relations. So
+whatever bounds the graph bounds the model.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask
+from sgpsolve.branch import outward
+from sgpsolve.branch.curves import Curve
+
+OBJECTIVE = 0
+"""The column that is minimised."""
+
+LOG_RANGE = 745.2
+"""No positive floating-point number has a logarithm beyond this."""
+
+
+class Rows(NamedTuple):
+    """lower <= A·x <= upper, with A in compressed rows."""
+
+    starts: Indices
+    columns: Indices
+    values: Floats
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def of(cls, rows: list[tuple[dict[int, float], float, float]]) -> Rows:
+        return cls(
+            np.cumsum([0, *(len(row) for row, _, _ in rows)]).astype(np.int32),
+            np.array([j for row, _, _ in rows for j in row], np.int32),
+            np.array([a for row, _, _ in rows for a in row.values()], float),
+            np.array([low for _, low, _ in rows], float),
+            np.array([high for _, _, high in rows], float),
+        )
+
+    @property
+    def entry_row(self) -> Indices:
+        return np.arange(len(self.lower)).repeat(np.diff(self.starts))
+
+    def joined(self, more: Rows) -> Rows:
+        starts = np.concatenate((self.starts, more.starts[1:] + self.starts[-1]))
+        return Rows(starts, *(np.concatenate(pair) for pair in zip(self[1:], more[1:], strict=True)))
+
+    def select(self, keep: Mask) -> Rows:
+        entries = keep[self.entry_row]
+        starts = np.append(0, np.diff(self.starts)[keep].cumsum()).astype(np.int32)
+        parts = self.columns[entries], self.values[entries], self.lower[keep], self.upper[keep]
+        return Rows(starts, *parts)
+
+
+class Relations(NamedTuple):
+    """Relation k is one of three kinds, on columns w = out[k], a = first[k] and b = second[k]:
+
+    - a product, w = a·b, which has no curve;
+    - a function, w = curve(a), whose `second` is -1;
+    - a perspective, w = b·curve(a/b) with b >= 0. It only restates what other relations
+      define, so as to give the linear program tangent planes that they cannot.
+    """
+
+    out: Indices
+    first: Indices
+    second: Indices
+    curves: list[Curve | None]
+    below: Mask
+    """Whether the model could gain from too low a w, so that it needs estimators from below."""
+    above: Mask
+
+
+class Members(NamedTuple):
+    """The values that discrete columns may take."""
+
+    steps: Floats
+    """For each column, the number that it is a multiple of, or else 0."""
+    logged: Mask
+    """The columns that hold a logarithm, where the step applies before it is taken."""
+    starts: Indices
+    """Column j takes one of listed[starts[j]:starts[j + 1]], unless that is empty."""
+    listed: Floats
+
+
+class ObjectiveScale(NamedTuple):
+    """How the minimised objective f is held: as f - offset if `sign` is 0, else sign·ln(sign·f).
+
+    With a sign of 1, a point where f <= 0 has the least logarithm, which so stands for no bound.
+    With -1, points where f >= 0 are left out, so no bound is above 0.
+    """
+
+    sign: int
+    offset: float = 0.0
+    is_certain: bool = True
+    """The objective has that sign everywhere."""
+
+    def to_column(self, value: float) -> float:
+        """Rounded up, as a cutoff must be."""
+        if not self.sign:
+            return outward.up(value - self.offset)
+        logarithm = self.sign * outward.logarithm(self.sign * value)
+        return max(outward.up(logarithm), -LOG_RANGE)
+
+    def from_column(self, bound: float) -> float:
+        if not self.sign:
+            return bound + self.offset
+        if self.sign > 0 and bound < 1 - LOG_RANGE:
+            return 0.0 if self.is_certain else -np.inf
+        return self.sign * outward.exponential(self.sign * bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    lower: Floats
+    upper: Floats
+    rows: Rows
+    relations: Relations
+    members: Members
+    definitions: list[tuple[int, int, bool]]
+    """In order of evaluation: a column, the row or relation that defines it, and whether a row."""
+    variable_columns: Indices
+    """The column that holds each of the model's variables, or its logarithm."""
+    discrete: Indices
+    """The columns that must be members before a point counts as a design."""
+    scale: ObjectiveScale
+    noise: float
+    """How far rounding may have moved a row's sides while the model was restated."""
+
+    @property
+    def size(self) -> int:
+        return len(self.lower) + len(self.rows.lower) + 3 * len(self.relations.out)
+
+    def variables_at(self, point: Floats) -> Floats:
+        values = point[self.variable_columns]
+        logged = self.members.logged[self.variable_columns]
+        return np.where(logged, np.exp(np.where(logged, values, 0.0)), values)
+
+    def lift(self, x: Floats) -> Floats:
+        """The columns at the variables x. One that nothing defines is NaN."""
+        point = np.full(len(self.lower), np.nan)
+        logged = self.members.logged[self.variable_columns]
+        point[self.variable_columns] = np.where(logged, np.log(np.where(logged, x, 1.0)), x)
+        rows, relations = self.rows, self.relations
+        for column, k, by_row in self.definitions:
+            if by_row:  # its first entry is the column, with a coefficient of -1
+                rest = slice(rows.starts[k] + 1, rows.starts[k + 1])
+                point[column] = rows.values[rest] @ point[rows.columns[rest]] - rows.lower[k]
+            elif (curve := relations.curves[k]) is not None:
+                point[column] = curve.value(float(point[relations.first[k]]))
+            else:
+                point[column] = point[relations.first[k]] * point[relations.second[k]]
+        return point
+
+    def with_rows(self, more: Rows) -> Graph:
+        return replace(self, rows=self.rows.joined(more))
