@@ -1,10 +1,9 @@
 cimport cython
-from libc cimport math
 
-from sgpsolve.branch cimport outward
+from sgpsolve.branch.outward cimport exponential, logarithm, product, quotient, up
 from sgpsolve.branch.curves cimport Curve
 
-cdef double INF, CROSSING, MEMBERSHIP, WORTHWHILE, LARGEST_BOUND
+cdef double CROSSING, MEMBERSHIP, WORTHWHILE, LARGEST_BOUND
 cdef Py_ssize_t VISITS
 
 @cython.final
@@ -25,6 +24,8 @@ cdef class Propagation:
     cdef bint _moved(self, double old, double new, double width) noexcept
     cpdef double member_above(self, Py_ssize_t column, double value) noexcept
     cpdef double member_below(self, Py_ssize_t column, double value) noexcept
+    cpdef void bracket(self, Py_ssize_t[::1] columns, double[::1] x, double[::1] below, double[::1] above)
+    cpdef (double, double) parted(self, Py_ssize_t column, double at, double high) noexcept
     cdef double _member(self, Py_ssize_t column, double value, int way) noexcept
     cdef void _wake(self, Py_ssize_t column) noexcept
     cdef Py_ssize_t _pop(self) noexcept

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
+from math import ceil, inf
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats
-from sgpsolve.branch import outward
+from sgpsolve.algebra.arrays import Floats, Indices
+from sgpsolve.branch.outward import exponential, logarithm, product, quotient, up
 from sgpsolve.branch.graph import Graph
-
-INF = float("inf")
 
 CROSSING = 1e-9
 """Bounds must cross by this, relatively, before a box is called empty. Data such as 0.1·3 <= 0.3
@@ -66,7 +64,7 @@ class Propagation:
     def narrow_all(self) -> bool:
         for column in range(len(self.lower)):
             low, high = self.lower[column], self.upper[column]
-            self.lower[column], self.upper[column] = -INF, INF
+            self.lower[column], self.upper[column] = -inf, inf
             if not self.tighten(column, low, high):
                 return False
             self._wake(column)
@@ -121,14 +119,34 @@ class Propagation:
     def member_below(self, column: int, value: float) -> float:
         return self._member(column, value, -1)
 
+    def bracket(self, columns: Indices, x: Floats, below: Floats, above: Floats) -> None:
+        """Write the members on either side of each value, which are equal if it is one."""
+        for k in range(len(columns)):
+            below[k] = self.member_below(columns[k], x[k])
+            above[k] = self.member_above(columns[k], x[k])
+
+    def parted(self, column: int, at: float, high: float) -> tuple[float, float]:
+        """Where the lower part of a split ends and the upper begins. They share no member."""
+        below, above = self.member_below(column, at), self.member_above(column, at)
+        step = self.steps[column]
+        if below < above or not (step > 0 or self.list_starts[column] < self.list_starts[column + 1]):
+            return below, above
+        way = 1 if below + CROSSING * abs(below) < high else -1
+        if self.logged[column]:
+            nudge = 0.5 * step * exponential(-below) if step > 0 else 2 * CROSSING
+        else:
+            nudge = 0.5 * step if step > 0 else max(2 * CROSSING * abs(below), 1e-300)
+        other = self._member(column, below + way * nudge, way)
+        return min(below, other), max(below, other)
+
     def _member(self, column: int, value: float, way: int) -> float:
         step = self.steps[column]
         if step > 0:
-            count = (outward.exponential(value) if self.logged[column] else value) / step
+            count = (exponential(value) if self.logged[column] else value) / step
             if not abs(count) < 1e12:  # beyond this, rounding errors approach a step
                 return value
-            member = step * way * math.ceil(way * count - MEMBERSHIP - 1e-12 * abs(count))
-            return outward.logarithm(member) if self.logged[column] else member
+            member = step * way * ceil(way * count - MEMBERSHIP - 1e-12 * abs(count))
+            return logarithm(member) if self.logged[column] else member
         first, last = self.list_starts[column], self.list_starts[column + 1]
         if first == last:
             return value
@@ -137,7 +155,7 @@ class Propagation:
             member = self.listed[first + place if way > 0 else last - 1 - place]
             if way * member >= way * value:
                 return member
-        return way * INF
+        return way * inf
 
     def _wake(self, column: int) -> None:
         for place in range(self.user_starts[column], self.user_starts[column + 1]):
@@ -154,9 +172,9 @@ class Propagation:
         return k
 
     def _visit_row(self, k: int) -> bool:
-        if self.row_upper[k] < INF and not self._at_most(k, 1.0, self.row_upper[k]):
+        if self.row_upper[k] < inf and not self._at_most(k, 1.0, self.row_upper[k]):
             return False
-        return self.row_lower[k] == -INF or self._at_most(k, -1.0, -self.row_lower[k])
+        return self.row_lower[k] == -inf or self._at_most(k, -1.0, -self.row_lower[k])
 
     def _at_most(self, k: int, sign: float, limit: float) -> bool:
         """Impose sign·row <= limit."""
@@ -164,13 +182,13 @@ class Propagation:
         for entry in range(self.starts[k], self.starts[k + 1]):
             a, j = sign * self.values[entry], self.columns[entry]
             term = a * (self.lower[j] if a > 0 else self.upper[j])
-            if abs(term) < INF:
+            if abs(term) < inf:
                 room, size = room - term, size + abs(term)
             elif endless >= 0:
                 return True
             else:
                 endless = entry
-        room += outward.up(size) - size
+        room += up(size) - size
         if endless < 0 and room < 0:
             return room >= -CROSSING * size
         for entry in range(self.starts[k], self.starts[k + 1]):
@@ -178,14 +196,14 @@ class Propagation:
                 a, j = sign * self.values[entry], self.columns[entry]
                 end = 0.0 if entry == endless else self.lower[j] if a > 0 else self.upper[j]
                 end += room / a
-                if not (self.tighten(j, -INF, end) if a > 0 else self.tighten(j, end, INF)):
+                if not (self.tighten(j, -inf, end) if a > 0 else self.tighten(j, end, inf)):
                     return False
         return True
 
     def _visit(self, k: int) -> bool:
         w, a, b, curve = self.out[k], self.first[k], self.second[k], self.curves[k]
         if curve is None:
-            low, high = outward.product(self.lower[a], self.upper[a], self.lower[b], self.upper[b])
+            low, high = product(self.lower[a], self.upper[a], self.lower[b], self.upper[b])
             return self.tighten(w, low, high) and self._divide(w, a, b) and self._divide(w, b, a)
         low, high = curve.image(self.lower[a], self.upper[a])
         if not self.tighten(w, low, high):
@@ -194,5 +212,5 @@ class Propagation:
         return self.tighten(a, low, high)
 
     def _divide(self, w: int, a: int, b: int) -> bool:
-        low, high = outward.quotient(self.lower[w], self.upper[w], self.lower[b], self.upper[b])
+        low, high = quotient(self.lower[w], self.upper[w], self.lower[b], self.upper[b])
         return self.tighten(a, low, high)

@@ -45,7 +45,8 @@ class Builder:
         """The column of each product of two columns, the lesser first. Squares are among them."""
         self.steps: dict[int, float] = {}
         self.catalogues: dict[int, Floats] = {}
-        self.logged: list[int] = []
+        self.logged: set[int] = set()
+        self._implied: set[int] = set()
         self._known: dict[Hashable, int] = {}
 
     def column(self, low: float, high: float) -> int:
@@ -78,6 +79,11 @@ class Builder:
         constant = expression.get(CONSTANT, 0.0)
         row = {j: a for j, a in expression.items() if j != CONSTANT}
         self.rows.append((row, low - constant, high - constant))
+
+    def imply(self, expression: Affine, low: float, high: float) -> None:
+        """A row that follows from the others, and is there to help propagation."""
+        self._implied.add(len(self.rows))
+        self.constrain(expression, low, high)
 
     def define(self, column: int, expression: Affine) -> None:
         self.definitions.append((column, len(self.rows), True))
@@ -136,7 +142,7 @@ class Builder:
         for column, values in self.catalogues.items():
             lengths[column + 1] = len(values)
         listed = np.concatenate([[], *(self.catalogues[j] for j in sorted(self.catalogues))])
-        return Members(steps, marked(np.array(self.logged, np.intp), count), lengths.cumsum(), listed)
+        return Members(steps, marked(np.array([*self.logged], np.intp), count), lengths.cumsum(), listed)
 
     def finish(self) -> tuple[Rows, Relations]:
         out, first, second = np.array([r[:3] for r in self.relations], np.intp).reshape(-1, 3).T
@@ -149,7 +155,7 @@ class Builder:
         """For each column, whether the model could gain by its being too low, and too high."""
         wanted: list[set[int]] = [set() for _ in self.lower]
         wanted[OBJECTIVE].add(-1)
-        defining = {k for _, k, by_row in self.definitions if by_row}
+        defining = self._implied | {k for _, k, by_row in self.definitions if by_row}
         for k, (row, low, high) in enumerate(self.rows):
             if k not in defining:
                 moves = [-1] * (high < math.inf) + [1] * (low > -math.inf)

@@ -1,8 +1,6 @@
-from libc cimport math
+from sgpsolve.branch.outward cimport down, exponential, logarithm, power, up
 
-from sgpsolve.branch cimport outward
-
-cdef double INF, STEEPEST_LINE, END_SHARE, BEND
+cdef double STEEPEST_LINE, END_SHARE, BEND
 
 cpdef double split_interval(double low, double high, double at) noexcept
 

@@ -6,11 +6,9 @@ has an infinite intercept. Other functions come from the operator table, through
 
 from __future__ import annotations
 
-import math
+from math import exp, expm1, inf, log, log1p, pow
 
-from sgpsolve.branch import outward
-
-INF = float("inf")
+from sgpsolve.branch.outward import down, exponential, logarithm, power, up
 
 STEEPEST_LINE = 1e11
 """A steeper line than this would be lost in the linear program's rounding."""
@@ -24,12 +22,12 @@ BEND = 3.0
 
 def split_interval(low: float, high: float, at: float) -> float:
     """Near the relaxation's point, drawn toward the middle."""
-    if low == -INF or high == INF:
+    if low == -inf or high == inf:
         if low < 0 < high:
             return 0.0
-        end = low if high == INF else -high
+        end = low if high == inf else -high
         point = max(2 * abs(at), 10 * end, 1.0) if abs(at) < 1e3 * (1 + end) else 10 * (1 + end)
-        return point if high == INF else -point
+        return point if high == inf else -point
     margin = END_SHARE * (high - low)
     return min(max(0.75 * at + 0.125 * (low + high), low + margin), high - margin)
 
@@ -57,12 +55,12 @@ class Curve:
 
     def image(self, low: float, high: float) -> tuple[float, float]:
         a, b = self.value(low), self.value(high)
-        return outward.down(min(a, b)), outward.up(max(a, b))
+        return down(min(a, b)), up(max(a, b))
 
     def preimage(self, low: float, high: float, least: float, most: float) -> tuple[float, float]:
         """An interval around the points of [low, high] whose values are in [least, most]."""
-        a, b = self.inverse(outward.down(least)), self.inverse(outward.up(most))
-        return outward.down(min(a, b)), outward.up(max(a, b))
+        a, b = self.inverse(down(least)), self.inverse(up(most))
+        return down(min(a, b)), up(max(a, b))
 
     def line(self, low: float, high: float, at: float, side: int) -> tuple[float, float]:
         """The slope and intercept of an estimator on the interval that is tightest at `at`."""
@@ -85,38 +83,38 @@ class Curve:
     def through(self, at: float, slope: float, side: int) -> tuple[float, float]:
         value = self.value(at)
         size = abs(value) + abs(slope * at)
-        if not (abs(slope) < STEEPEST_LINE and size < INF):
-            return 0.0, -side * INF
-        return slope, value - slope * at - side * (outward.up(size) - size)
+        if not (abs(slope) < STEEPEST_LINE and size < inf):
+            return 0.0, -side * inf
+        return slope, value - slope * at - side * (up(size) - size)
 
 
 class Exp(Curve):
     def value(self, s: float) -> float:
-        return outward.exponential(s)
+        return exponential(s)
 
     def slope(self, s: float) -> float:
-        return outward.exponential(s)
+        return exponential(s)
 
     def inverse(self, w: float) -> float:
-        return outward.logarithm(w)
+        return logarithm(w)
 
     def preimage(self, low: float, high: float, least: float, most: float) -> tuple[float, float]:
         """An upper end of 0 may have come from underflow."""
         return (
-            outward.down(outward.logarithm(outward.down(least))),
-            outward.up(outward.logarithm(max(outward.up(most), 1e-300))),
+            down(logarithm(down(least))),
+            up(logarithm(max(up(most), 1e-300))),
         )
 
 
 class Log(Curve):
     def value(self, s: float) -> float:
-        return outward.logarithm(s)
+        return logarithm(s)
 
     def slope(self, s: float) -> float:
-        return 1 / s if s > 0 else INF
+        return 1 / s if s > 0 else inf
 
     def inverse(self, w: float) -> float:
-        return outward.exponential(w)
+        return exponential(w)
 
     def curvature(self, low: float, high: float) -> int:
         return -1
@@ -126,17 +124,17 @@ class Softplus(Curve):
     """ln(1 + e^d), by which ln(e^u + e^v) = v + softplus(u - v)."""
 
     def value(self, s: float) -> float:
-        return max(s, 0.0) + math.log1p(math.exp(-abs(s)))
+        return max(s, 0.0) + log1p(exp(-abs(s)))
 
     def slope(self, s: float) -> float:
-        return 1 / (1 + outward.exponential(-s))
+        return 1 / (1 + exponential(-s))
 
     def inverse(self, w: float) -> float:
-        return w + math.log(-math.expm1(-w)) if w > 0 else -INF
+        return w + log(-expm1(-w)) if w > 0 else -inf
 
     def preimage(self, low: float, high: float, least: float, most: float) -> tuple[float, float]:
-        a, b = self.inverse(outward.down(least)), self.inverse(max(outward.up(most), 1e-300))
-        return outward.down(a), outward.up(b)
+        a, b = self.inverse(down(least)), self.inverse(max(up(most), 1e-300))
+        return down(a), up(b)
 
     def split(self, low: float, high: float, at: float) -> float:
         """Where the function bends, however wide the interval is."""
@@ -149,10 +147,10 @@ class Entropy(Curve):
     """s·ln s, which is least at 1/e."""
 
     def value(self, s: float) -> float:
-        return s * math.log(s) if s > 0 else 0.0
+        return s * log(s) if s > 0 else 0.0
 
     def slope(self, s: float) -> float:
-        return 1 + math.log(s) if s > 0 else -INF
+        return 1 + log(s) if s > 0 else -inf
 
     def inverse(self, w: float) -> float:
         return abs(w) / 10  # only a place to try a tangent; `preimage` does not use it
@@ -161,11 +159,11 @@ class Entropy(Curve):
         return 1 if self.slope(low) > 0 else -1 if self.slope(high) < 0 else 0
 
     def image(self, low: float, high: float) -> tuple[float, float]:
-        least = self.value(min(max(math.exp(-1.0), low), high))
-        return outward.down(least), outward.up(max(self.value(low), self.value(high)))
+        least = self.value(min(max(exp(-1.0), low), high))
+        return down(least), up(max(self.value(low), self.value(high)))
 
     def preimage(self, low: float, high: float, least: float, most: float) -> tuple[float, float]:
-        return 0.0, outward.up(1 + max(most, 0.0))  # since s·ln s >= s - 1
+        return 0.0, up(1 + max(most, 0.0))  # since s·ln s >= s - 1
 
 
 class Power(Curve):
@@ -175,13 +173,13 @@ class Power(Curve):
         self.exponent = exponent
 
     def value(self, s: float) -> float:
-        return outward.power(max(s, 0.0), self.exponent)
+        return power(max(s, 0.0), self.exponent)
 
     def slope(self, s: float) -> float:
-        return self.exponent * outward.power(max(s, 0.0), self.exponent - 1)
+        return self.exponent * power(max(s, 0.0), self.exponent - 1)
 
     def inverse(self, w: float) -> float:
-        return outward.power(max(w, 0.0), 1 / self.exponent)
+        return power(max(w, 0.0), 1 / self.exponent)
 
     def direction(self, low: float, high: float) -> int:
         return 1 if self.exponent > 0 else -1
@@ -220,7 +218,7 @@ class SignedPower(Curve):
         return self.parity if high <= 0 else 0
 
     def image(self, low: float, high: float) -> tuple[float, float]:
-        least, most = self.half.image(max(low, 0.0), high) if high >= 0 else (INF, -INF)
+        least, most = self.half.image(max(low, 0.0), high) if high >= 0 else (inf, -inf)
         if low >= 0:
             return least, most
         a, b = self.half.image(max(-high, 0.0), -low)
@@ -229,10 +227,10 @@ class SignedPower(Curve):
         return (min(least, a), max(most, b)) if high > 0 else (a, b)
 
     def preimage(self, low: float, high: float, least: float, most: float) -> tuple[float, float]:
-        a, b = self.half.preimage(0.0, INF, least, most) if most >= 0 else (INF, -INF)
+        a, b = self.half.preimage(0.0, inf, least, most) if most >= 0 else (inf, -inf)
         if self.parity < 0:
             least, most = -most, -least
-        c, d = self.half.preimage(0.0, INF, least, most) if most >= 0 else (INF, -INF)
+        c, d = self.half.preimage(0.0, inf, least, most) if most >= 0 else (inf, -inf)
         if a > high or b < low or a > b:
             return -d, -c
         if -d > high or -c < low or c > d:
@@ -246,7 +244,7 @@ class SignedPower(Curve):
         if curvature:
             return self.secant(low, high, side)
         if not self.reach:
-            return 0.0, -side * INF
+            return 0.0, -side * inf
         # Liberti and Pantelides (2003): the line from one end that touches the other branch.
         near, far = (low, high) if side > 0 else (-high, -low)
         touch = -self.reach * near
@@ -263,7 +261,7 @@ def _tangent_reach(exponent: float) -> float:
     low, high = 0.0, 1.0
     for _ in range(40):
         r = (low + high) / 2
-        if math.pow(r, exponent - 1) * ((exponent - 1) * r + exponent) < 1:
+        if pow(r, exponent - 1) * ((exponent - 1) * r + exponent) < 1:
             low = r
         else:
             high = r

@@ -1,10 +1,9 @@
 cimport cython
-from libc cimport math
 
-from sgpsolve.branch cimport outward
+from sgpsolve.branch.outward cimport quotient
 from sgpsolve.branch.curves cimport Curve
 
-cdef double INF, LARGEST_FACTOR, CUT_DEPTH, LONGEST_LATTICE
+cdef double LARGEST_FACTOR, CUT_DEPTH, LONGEST_LATTICE
 
 @cython.final
 cdef class Envelopes:

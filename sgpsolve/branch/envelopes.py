@@ -8,15 +8,13 @@ has gone longest without binding.
 
 from __future__ import annotations
 
-import math
+from math import floor, inf, pow
 
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.branch import outward
+from sgpsolve.branch.outward import quotient
 from sgpsolve.branch.graph import Graph, Rows
-
-INF = float("inf")
 
 LARGEST_FACTOR = 1e10
 """A wider bound than this gives a McCormick row too little accuracy to be of use."""
@@ -48,8 +46,8 @@ class Envelopes:
             np.arange(0, 3 * count + 1, 3, dtype=np.int32),
             np.column_stack([part[owners] for part in pattern]).ravel().astype(np.int32),
             np.zeros(3 * count),
-            np.full(count, -INF),
-            np.full(count, INF),
+            np.full(count, -inf),
+            np.full(count, inf),
         )
         self.rows = graph.rows.joined(slots)
         self.first_slot = len(graph.rows.lower)
@@ -70,7 +68,7 @@ class Envelopes:
         for group in range(len(self.relation)):
             at = self._argument(self.relation[group], point)
             for place in range(self.slot_starts[group + 1] - self.slot_starts[group]):
-                reach = 0.02 * math.pow(6.0, (place - 1) // 2) * max(abs(at), 0.5)
+                reach = 0.02 * pow(6.0, (place - 1) // 2) * max(abs(at), 0.5)
                 offset = 0.0 if place == 0 else reach if place % 2 else -reach
                 self.points[self.slot_starts[group] + place] = at + offset
 
@@ -91,7 +89,7 @@ class Envelopes:
         if abs(a) < LARGEST_FACTOR and abs(b) < LARGEST_FACTOR:
             self._write(slot, side, b, a, -a * b)
         else:
-            self._write(slot, side, 0.0, 0.0, -side * INF)
+            self._write(slot, side, 0.0, 0.0, -side * inf)
 
     def _write_lines(self, k: int, side: int, first_slot: int, count: int) -> None:
         low, high = self._range(k)
@@ -100,7 +98,7 @@ class Envelopes:
             if not low <= self.points[slot] <= high:
                 self.points[slot] = _spread(low, high, place, count)
             slope, intercept = self._line(k, low, high, self.points[slot], side)
-            if self.second[k] < 0 or abs(intercept) == INF:
+            if self.second[k] < 0 or abs(intercept) == inf:
                 self._write(slot, side, slope, 0.0, intercept)
             else:
                 self._write(slot, side, slope, intercept, 0.0)
@@ -110,13 +108,13 @@ class Envelopes:
         self.values[3 * slot] = side
         self.values[3 * slot + 1] = -side * by_a
         self.values[3 * slot + 2] = -side * by_b
-        self.sides[slot] = side * constant if abs(constant) < 1e18 else -INF
+        self.sides[slot] = side * constant if abs(constant) < 1e18 else -inf
 
     def _range(self, k: int) -> tuple[float, float]:
         a, b = self.first[k], self.second[k]
         if b < 0:
             return self.lower[a], self.upper[a]
-        low, high = outward.quotient(self.lower[a], self.upper[a], self.lower[b], self.upper[b])
+        low, high = quotient(self.lower[a], self.upper[a], self.lower[b], self.upper[b])
         return (max(low, 0.0) if self.lower[a] >= 0 else low), high
 
     def _argument(self, k: int, x: Floats) -> float:
@@ -130,9 +128,9 @@ class Envelopes:
         if self.second[k] >= 0:
             return curve.tangent(at, side)
         if 0 < high - low < LONGEST_LATTICE * step and curve.curvature(low, high) == side:
-            left = max(min(step * math.floor(at / step), high - step), low)
+            left = max(min(step * floor(at / step), high - step), low)
             slope, intercept = curve.secant(left, left + step, side)
-            if abs(intercept) < INF:
+            if abs(intercept) < inf:
                 return slope, intercept
         return curve.line(low, high, at, side)
 
@@ -163,14 +161,14 @@ class Envelopes:
         low, high = self._range(k)
         at = min(max(self._argument(k, x), low), high)
         slope, intercept = self._line(k, low, high, at, side)
-        if abs(intercept) == INF:
+        if abs(intercept) == inf:
             # Too steep here, so aim near where the function takes the relaxation's value.
             level = min(max(curve.inverse(w), low), high)
             reach = 0.5 * max(abs(level), 1.0)
             at = level + min(max(0.5 * (at - level), -reach), reach)
             slope, intercept = self._line(k, low, high, at, side)
         depth = side * (slope * a + intercept * scale - w)
-        return at if depth > CUT_DEPTH * max(abs(w), 0.1) else INF - INF
+        return at if depth > CUT_DEPTH * max(abs(w), 0.1) else inf - inf
 
     def blame(self, x: Floats, duals: Floats, widths: Floats, errors: Floats, costs: Floats) -> None:
         """Charge to each column the violations at x that only splitting it can mend.

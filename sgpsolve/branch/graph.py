@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices, Mask
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, marked
 from sgpsolve.branch import outward
 from sgpsolve.branch.curves import Curve
 
@@ -87,30 +87,33 @@ class Members(NamedTuple):
 
 
 class ObjectiveScale(NamedTuple):
-    """How the minimised objective f is held: as f - offset if `sign` is 0, else sign·ln(sign·f).
+    """How the objective's column holds g, the minimised objective less its constant `offset`:
+    as g itself if `sign` is 0, and otherwise as sign·ln(sign·g).
 
-    With a sign of 1, a point where f <= 0 has the least logarithm, which so stands for no bound.
-    With -1, points where f >= 0 are left out, so no bound is above 0.
+    With a sign of 1, a point where g <= 0 has the least logarithm, which so stands for no bound.
+    With -1, points where g >= 0 are left out, which takes an incumbent that is better than they.
     """
 
     sign: int
-    offset: float = 0.0
+    offset: float
     is_certain: bool = True
-    """The objective has that sign everywhere."""
+    """g has that sign everywhere."""
 
     def to_column(self, value: float) -> float:
-        """Rounded up, as a cutoff must be."""
         if not self.sign:
-            return outward.up(value - self.offset)
-        logarithm = self.sign * outward.logarithm(self.sign * value)
-        return max(outward.up(logarithm), -LOG_RANGE)
+            return value - self.offset
+        logarithm = self.sign * outward.logarithm(self.sign * (value - self.offset))
+        return max(logarithm, 2 - LOG_RANGE)
 
     def from_column(self, bound: float) -> float:
         if not self.sign:
             return bound + self.offset
         if self.sign > 0 and bound < 1 - LOG_RANGE:
-            return 0.0 if self.is_certain else -np.inf
-        return self.sign * outward.exponential(self.sign * bound)
+            return self.offset if self.is_certain else -np.inf
+        return self.offset + self.sign * outward.exponential(self.sign * bound)
+
+    def suits(self, cutoff: float) -> bool:
+        return self.is_certain or self.sign < 0 or cutoff > self.offset
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +137,29 @@ class Graph:
     def size(self) -> int:
         return len(self.lower) + len(self.rows.lower) + 3 * len(self.relations.out)
 
+    @property
+    def nonlinear(self) -> Indices:
+        """The arguments of the relations whose estimators improve as their box shrinks."""
+        columns: set[int] = set()
+        for _, a, b, curve, below, above in zip(*self.relations, strict=True):
+            if curve is None:
+                columns.update((a, b) if below or above else ())
+            elif b < 0:
+                curvature = curve.curvature(self.lower[a], self.upper[a])
+                if (below and curvature < 1) or (above and curvature > -1):
+                    columns.add(a)
+        return np.array(sorted(columns), np.intp)
+
+    def sources(self, columns: Indices) -> Mask:
+        """These columns, and those that they are defined from."""
+        found, rows, relations = marked(columns, len(self.lower)), self.rows, self.relations
+        for column, k, by_row in reversed(self.definitions):
+            if found[column] and by_row:
+                found[rows.columns[rows.starts[k] : rows.starts[k + 1]]] = True
+            elif found[column]:
+                found[relations.first[k]] = found[max(relations.second[k], relations.first[k])] = True
+        return found
+
     def variables_at(self, point: Floats) -> Floats:
         values = point[self.variable_columns]
         logged = self.members.logged[self.variable_columns]
@@ -146,6 +172,8 @@ class Graph:
         point[self.variable_columns] = np.where(logged, np.log(np.where(logged, x, 1.0)), x)
         rows, relations = self.rows, self.relations
         for column, k, by_row in self.definitions:
+            if not np.isnan(point[column]):
+                continue
             if by_row:  # its first entry is the column, with a coefficient of -1
                 rest = slice(rows.starts[k] + 1, rows.starts[k + 1])
                 point[column] = rows.values[rest] @ point[rows.columns[rest]] - rows.lower[k]

@@ -1,6 +1,4 @@
-from libc cimport math
-
-cdef double INF, MARGIN, HUGE, LEAST
+cdef double MARGIN, HUGE, LEAST
 
 cpdef double down(double value) noexcept
 cpdef double up(double value) noexcept

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
-
-INF = float("inf")
+from math import exp, inf, log, pow
 
 MARGIN = 1e-13
 """The relative amount by which each computed end is moved outward. A root taken as x^(1/p) is
@@ -31,11 +29,11 @@ def up(value: float) -> float:
 
 def exponential(s: float) -> float:
     """Like the two functions below, it gives an infinity where Python would raise an error."""
-    return math.exp(s) if s < 709 else INF
+    return exp(s) if s < 709 else inf
 
 
 def logarithm(s: float) -> float:
-    return math.log(s) if s > 0 else -INF
+    return log(s) if s > 0 else -inf
 
 
 def power(s: float, exponent: float) -> float:
@@ -45,11 +43,11 @@ def power(s: float, exponent: float) -> float:
     if exponent == 1 or exponent == 0:
         return s if exponent else 1.0
     if s <= 0:
-        return 0.0 if exponent > 0 else INF
+        return 0.0 if exponent > 0 else inf
     if not 1e-3 < s < 1e3 or abs(exponent) > 100:  # otherwise it cannot overflow
-        if exponent * math.log(s) > 709:
-            return INF
-    return math.pow(s, exponent)
+        if exponent * log(s) > 709:
+            return inf
+    return pow(s, exponent)
 
 
 def times(a: float, b: float) -> float:
@@ -66,9 +64,9 @@ def product(a_low: float, a_high: float, b_low: float, b_high: float) -> tuple[f
 def quotient(w_low: float, w_high: float, b_low: float, b_high: float) -> tuple[float, float]:
     """The hull of every a with a·b = w."""
     if b_low < 0 < b_high or (b_low <= 0 <= b_high and w_low <= 0 <= w_high):
-        return -INF, INF
+        return -inf, inf
     if b_low == 0 and b_high == 0:
-        return INF, -INF
-    least = 1 / b_high if b_high != 0 else -INF
-    most = 1 / b_low if b_low != 0 else INF
+        return inf, -inf
+    least = 1 / b_high if b_high != 0 else -inf
+    most = 1 / b_low if b_low != 0 else inf
     return product(w_low, w_high, least, most)

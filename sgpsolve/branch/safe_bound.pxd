@@ -2,7 +2,7 @@ cimport cython
 
 from sgpsolve.branch.bounding cimport Propagation
 
-cdef double INF, ROUNDING, FAR, CANCELLED
+cdef double ROUNDING, FAR, CANCELLED
 
 @cython.final
 cdef class SafeBound:

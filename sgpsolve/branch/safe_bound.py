@@ -7,13 +7,12 @@ but never validity.
 
 from __future__ import annotations
 
+from math import inf
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.branch.bounding import Propagation
 from sgpsolve.branch.graph import Rows
-
-INF = float("inf")
 
 ROUNDING = 2e-14
 """The error allowed for in each sum, relative to its terms: their own rounding and the sum's."""
@@ -33,13 +32,13 @@ class SafeBound:
         self.noise = noise
         self.reduced, self.sizes = np.zeros(column_count), np.zeros(column_count)
         self.lower, self.upper = np.zeros(column_count), np.zeros(column_count)
-        self.bound = -INF
+        self.bound = -inf
 
     def compute(self, column: int, cost: float, duals: Floats, lower: Floats, upper: Floats) -> float:
         """A lower bound on cost·x[column]. With a cost of 0, one above 0 proves the box empty."""
         self.lower, self.upper = lower, upper
         self.bound = self._bound(column, cost, duals, 0.0)
-        if self.bound == -INF:  # a dual that is mere noise may lean on a missing bound
+        if self.bound == -inf:  # a dual that is mere noise may lean on a missing bound
             largest = 0.0
             for k in range(len(duals)):
                 largest = max(largest, abs(duals[k]))
@@ -54,7 +53,7 @@ class SafeBound:
         for k in range(len(duals)):
             y = duals[k]
             side = self.row_lower[k] if y > 0 else self.row_upper[k]
-            if abs(y) > negligible and abs(side) < INF:
+            if abs(y) > negligible and abs(side) < inf:
                 total += y * side
                 error += abs(y) * (ROUNDING * abs(side) + self.noise)
                 for entry in range(self.starts[k], self.starts[k + 1]):
@@ -64,7 +63,7 @@ class SafeBound:
             if self.sizes[j]:
                 term = self._least_term(j)
                 total, error = total + term, error + ROUNDING * abs(term)
-        return total - error if total - error < INF else -INF
+        return total - error if total - error < inf else -inf
 
     def _least_term(self, j: int) -> float:
         low, high, reduced = self.lower[j], self.upper[j], self.reduced[j]
@@ -81,7 +80,7 @@ class SafeBound:
     def tighten(self, limit: float, propagation: Propagation) -> bool:
         """Narrow the box by the last bound's reduced costs, given that its objective <= limit."""
         room = limit - self.bound
-        if not room < INF:
+        if not room < inf:
             return True
         for j in range(len(self.reduced)):
             rate = abs(self.reduced[j]) - 2 * CANCELLED * self.sizes[j]

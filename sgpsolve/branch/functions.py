@@ -1,0 +1,108 @@
+"""Powers, products, extremes and sums of exponentials, written in a graph's columns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cache
+
+from sgpsolve.branch.builder import CONSTANT, Affine, Builder, combine, constant_of, difference
+from sgpsolve.branch.curves import Curve, Entropy, Exp, Log, Power, SignedPower, Softplus
+
+EXP, LOG, SOFTPLUS, ENTROPY = Exp(), Log(), Softplus(), Entropy()
+
+
+@cache
+def power_curve(exponent: float, parity: int = 0) -> Curve:
+    return SignedPower(exponent, parity) if parity else Power(exponent)
+
+
+SQUARE, ABSOLUTE = power_curve(2.0, 1), power_curve(1.0, 1)
+
+
+class Functions(Builder):
+    def __init__(self) -> None:
+        super().__init__()
+        self.square_roots: dict[int, int] = {}
+        """For the column of each square, the column that is squared."""
+
+    def exp(self, expression: Affine) -> Affine:
+        if (number := constant_of(expression)) is not None and number < 700:
+            return {CONSTANT: math.exp(number)}
+        return {self.apply(EXP, self.as_column(expression)): 1.0}
+
+    def log(self, expression: Affine) -> Affine:
+        if (number := constant_of(expression)) is not None and number > 0:
+            return {CONSTANT: math.log(number)}
+        scale, column = self.as_multiple(expression)
+        if scale < 0:
+            scale, column = 1.0, self.as_column(expression)
+        self.restrict(column, 0.0, math.inf)
+        return combine([(1.0, {self.apply(LOG, column): 1.0, CONSTANT: math.log(scale)})])
+
+    def absolute(self, expression: Affine) -> Affine:
+        low, high = self.range(expression)
+        if low >= 0 or high <= 0:
+            return combine([(1.0 if low >= 0 else -1.0, expression)])
+        scale, column = self.as_multiple(expression)
+        return {self.apply(ABSOLUTE, column): abs(scale)}
+
+    def power(self, column: int, exponent: float) -> int:
+        if exponent == 1 or (exponent > 0 and self.is_binary(column)):
+            return column
+        if exponent == 2:
+            square = self.products[column, column] = self.apply(SQUARE, column)
+            self.square_roots[square] = column
+            if self.is_whole({column: 1.0}):
+                self.steps[square] = 1.0
+            return square
+        if not exponent.is_integer():
+            self.restrict(column, 0.0, math.inf)
+        parity = 0 if self.lower[column] >= 0 else -1 if exponent % 2 else 1
+        return self.apply(power_curve(exponent, parity), column)
+
+    def times(self, a: int, b: int) -> int:
+        return self.power(a, 2.0) if a == b else self.multiply(a, b)
+
+    def is_sum_of_squares(self, expression: Affine) -> bool:
+        return len(expression) > 1 and all(
+            a > 0 and (j == CONSTANT or j in self.square_roots) for j, a in expression.items()
+        )
+
+    def norm(self, squares: Affine) -> int:
+        """The root u of a sum of squares, which is convex: u = Σ c·s²/u, in perspectives."""
+        known = len(self.lower)
+        root = self.power(self.as_column(squares), 0.5)
+        if root >= known:
+            shares: Affine = {}
+            for j, weight in squares.items():
+                base = self.column(1.0, 1.0) if j == CONSTANT else self.square_roots[j]
+                share = self.column(0.0, math.inf)
+                self.note_perspective(share, base, root, SQUARE)
+                shares[share] = weight
+            self.define(root, shares)
+        return root
+
+    def largest(self, parts: Sequence[Affine]) -> Affine:
+        """By max(a, b) = (a + b + |a - b|)/2."""
+        if len(parts) == 1:
+            return parts[0]
+        a, b = self.largest(parts[: len(parts) // 2]), self.largest(parts[len(parts) // 2 :])
+        peak = self.as_column(combine([(0.5, a), (0.5, b), (0.5, self.absolute(difference(a, b)))]))
+        ranges = self.range(a), self.range(b)
+        self.restrict(peak, max(low for low, _ in ranges), max(high for _, high in ranges))
+        for part in (a, b):
+            self.imply(difference({peak: 1.0}, part), 0.0, math.inf)
+        return {peak: 1.0}
+
+    def log_sum_exp(self, parts: Sequence[Affine]) -> Affine:
+        """By ln(e^u + e^v) = v + softplus(u - v), two halves at a time."""
+        if len(parts) == 1:
+            return parts[0]
+        u, v = self.log_sum_exp(parts[: len(parts) // 2]), self.log_sum_exp(parts[len(parts) // 2 :])
+        gap = difference(u, v)
+        if (number := constant_of(gap)) is not None:
+            return combine([(1.0, v), (1.0, {CONSTANT: SOFTPLUS.value(number)})])
+        if gap[max(gap)] < 0:  # one order for each pair, so that rows can share its column
+            v, gap = u, difference(v, u)
+        return combine([(1.0, v), (1.0, {self.apply(SOFTPLUS, self.as_column(gap)): 1.0})])

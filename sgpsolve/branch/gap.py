@@ -1,0 +1,26 @@
+"""When a search may stop: the gap between the best point and the bound, and the time limit."""
+
+from __future__ import annotations
+
+from sgpsolve.core.tolerances import ABSOLUTE_GAP
+
+DEFAULT_TIME_LIMIT = 60.0
+
+AIM = 0.9
+"""The search closes this share of the allowed gap, and leaves the rest for the final local solve,
+which may move the objective within the check's tolerance."""
+
+
+def allowed_gap(value: float, size: float, relative: float) -> float:
+    """`size` is that of the objective's terms. Small units must not make a gap look closed."""
+    return max(relative * abs(value), ABSOLUTE_GAP * min(size, 1.0))
+
+
+def relative_gap(best: float | None, bound: float | None) -> float | None:
+    """Their distance over the best value. Near 0, where that means nothing, the distance itself."""
+    if best is None or bound is None:
+        return None
+    distance = abs(best - bound)
+    if not best or (distance <= ABSOLUTE_GAP and abs(best) < 1e4 * ABSOLUTE_GAP):
+        return min(distance, distance / abs(best)) if best else distance
+    return distance / abs(best)

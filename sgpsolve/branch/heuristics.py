@@ -1,0 +1,139 @@
+"""Ways from a relaxation's solution to a feasible point, and how much effort each is given."""
+
+from __future__ import annotations
+
+import math
+from time import perf_counter
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, marked
+from sgpsolve.branch.branching import fractional
+from sgpsolve.branch.graph import OBJECTIVE
+from sgpsolve.branch.incumbent import Incumbent
+from sgpsolve.branch.linear_program import whole_solution
+from sgpsolve.branch.relaxation import Region, Relaxation
+
+SHARE = 0.15
+"""Of the linear programs' work, what local solves may add while they find nothing."""
+
+DIVING_SHARE = 0.1
+
+MIP_NODES = 200
+"""Enough for HiGHS's own heuristics to run, and too few for it to attempt a proof."""
+
+
+class Heuristics:
+    def __init__(self, relaxation: Relaxation, incumbent: Incumbent) -> None:
+        self._relaxation, self._incumbent, self._graph = relaxation, incumbent, relaxation.graph
+        self._designs: dict[bytes, int] = {}
+        self._random = np.random.default_rng(0)
+        self._descents = self._dives = 0
+        self._diving_work = 0.0
+        self._next_mip = 0.3
+        self._last_success = relaxation.program.work
+        self._work_then = incumbent.work
+
+    def _is_due(self) -> bool:
+        """Effort is counted from the last success, so each success renews the allowance."""
+        share = SHARE if self._incumbent.best else 4 * SHARE
+        earned = share * (self._relaxation.program.work - self._last_success)
+        return self._incumbent.work - self._work_then <= earned
+
+    def _note(self, improvements: int) -> None:
+        if self._incumbent.improvements > improvements:
+            self._last_success, self._work_then = self._relaxation.program.work, self._incumbent.work
+        self._relaxation.cutoff = self._graph.scale.to_column(self._incumbent.cutoff)
+
+    def at_node(self, region: Region, root: Region, is_settled: bool = False) -> None:
+        """`is_settled`: nothing is left to branch on, so the point is feasible or nearly so."""
+        if region.x is None:
+            return
+        improvements, work = self._incumbent.improvements, self._relaxation.program.work
+        if not len(fractional(self._relaxation, region)[0]):
+            self._complete(region, is_settled)
+        elif self._diving_work <= DIVING_SHARE * work:
+            self._dive(region)
+            self._diving_work += self._relaxation.program.work - work
+        if len(self._graph.discrete) and work > self._next_mip:
+            self._next_mip = 3 * work
+            self._solve_as_mip(root)
+        self._note(improvements)
+
+    def _complete(self, region: Region, is_urgent: bool) -> None:
+        """From a solution whose discrete columns are members."""
+        assert region.x is not None
+        incumbent, x = self._incumbent, self._graph.variables_at(region.x)
+        if is_urgent and incumbent.try_point(x) and not incumbent.has_continuous:
+            return
+        design = np.round(region.x[self._graph.discrete], 4).tobytes()
+        visits = self._designs.get(design, 0)
+        is_new = bool(design) and not visits
+        if not (self._is_due() or (is_new and is_urgent)):
+            return
+        self._designs[design] = visits + 1
+        self._descents += 1
+        box = None
+        if visits and self._descents % 3 == 0:  # an optimum may be too narrow to find from outside
+            ends = self._graph.variables_at(region.lower), self._graph.variables_at(region.upper)
+            box = incumbent.task.box.narrowed(*map(incumbent.task.box.clip, ends))
+        elif visits and self._descents % 3 == 1:
+            x = self._graph.variables_at(self._jittered(region))
+        incumbent.descend(x, box)
+
+    def _jittered(self, region: Region) -> Floats:
+        """Vertices of relaxations are much alike, and so are the optima that they lead to."""
+        assert region.x is not None
+        reach = 1 + np.abs(region.x)
+        lower = np.maximum(region.lower, region.x - 10 * reach)
+        upper = np.minimum(region.upper, region.x + 10 * reach)
+        pull = self._random.random() * ~marked(self._graph.discrete, len(lower))
+        target = lower + self._random.random(len(lower)) * (upper - lower)
+        point: Floats = region.x + np.where(self._graph.members.logged, 0.2, 1.0) * pull * (target - region.x)
+        return point
+
+    def _dive(self, region: Region) -> None:
+        """Round one column at a time and solve again, taking the other side after a dead end."""
+        relaxation = self._relaxation
+        self._dives += 1
+        for _ in range(2 * len(self._graph.discrete) + 10):
+            columns, below, above, shares = fractional(relaxation, region)
+            if region.x is None or relaxation.is_late:
+                return
+            if not len(columns):
+                self._complete(region, True)
+                return
+            # In turn: toward the nearest member, upward, and at random.
+            distances = (np.minimum(shares, 1 - shares), 1 - shares, self._random.random(len(shares)))
+            k = int(distances[self._dives % 3].argmin())
+            sides = [(-math.inf, below[k]), (above[k], math.inf)]
+            if shares[k] > (0.5, 0.0, self._random.random())[self._dives % 3]:
+                sides.reverse()
+            for low, high in sides:
+                child = relaxation.restrict(region.copy(), columns[k], low, high)
+                relaxation.solve(child, 1)
+                if not child.is_empty:
+                    break
+            else:
+                return
+            region = child
+
+    def _solve_as_mip(self, root: Region) -> None:
+        """Outer approximation: HiGHS chooses a design on the linear relaxation, with the cuts
+        gathered so far, and a local solve completes it.
+        """
+        relaxation, graph = self._relaxation, self._graph
+        region = relaxation.restrict(root.copy(), OBJECTIVE, -math.inf, math.inf)
+        whole = marked(graph.discrete, len(graph.lower)) & ~graph.members.logged
+        whole &= graph.members.steps == 1
+        if region.is_empty or not whole.any():
+            return
+        relaxation.envelopes.attach(region.lower, region.upper, region.points)
+        if self._incumbent.best is not None:
+            relaxation.envelopes.seed(graph.lift(self._incumbent.best.x))
+        relaxation.envelopes.write()
+        seconds = (relaxation.program.deadline - perf_counter()) / 5
+        rows = relaxation.envelopes.rows
+        x = whole_solution(rows, region.lower, region.upper, whole, MIP_NODES, seconds)
+        if x is not None:
+            self._incumbent.descend(graph.variables_at(x))

@@ -1,0 +1,105 @@
+"""The best point found so far, and the local solves that look for a better one."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.branch.gap import AIM, allowed_gap
+from sgpsolve.certify.optimality import Assessment
+from sgpsolve.core.box import Box, Domains
+from sgpsolve.core.model import Model
+from sgpsolve.core.options import Options
+from sgpsolve.core.tolerances import DEFAULT_GAP, EPSILON
+from sgpsolve.pipeline.local_solve import QuickSolver
+
+
+class Task(NamedTuple):
+    """What is searched."""
+
+    model: Model
+    box: Box
+    domains: Domains | None
+    options: Options
+
+    @property
+    def gap(self) -> float:
+        return self.options.gap or DEFAULT_GAP
+
+    def with_members(self, x: Floats) -> Floats:
+        """x in the box, with each discrete variable at its nearest member."""
+        x = self.box.clip(x)
+        if (domains := self.domains) is not None:
+            stepped = np.flatnonzero(domains.steps)
+            steps = domains.steps[stepped]
+            x[stepped] = np.round(x[stepped] / steps) * steps + 0.0
+            for j, values in domains.catalogues.items():
+                x[j] = values[np.abs(values - x[j]).argmin()]
+        return self.box.clip(x)
+
+    def holding(self, x: Floats, box: Box) -> Box:
+        """The box with the discrete variables fixed at their values in x."""
+        if self.domains is None:
+            return box
+        lower, upper, held = box.lower.copy(), box.upper.copy(), self.domains.columns
+        lower[held] = upper[held] = x[held]
+        return Box(lower, upper, box.positive | (lower > 0))
+
+
+class Point(NamedTuple):
+    """One that the independent check found feasible."""
+
+    x: Floats
+    value: float
+    """Of the minimised objective."""
+    size: float
+    """Of the objective's terms."""
+
+
+class Incumbent:
+    def __init__(self, task: Task, deadline: float) -> None:
+        self.task, self.deadline = task, deadline
+        self.best: Point | None = None
+        self.cutoff = math.inf
+        """No point that fails to beat this value is looked for."""
+        self.work = 0.0
+        """In the units of LinearProgram.work."""
+        self.improvements = 0
+        self._solver = QuickSolver(task.model, task.box, task.options)
+        self._size = len(task.model.rows.exponents) + task.model.rows.column_count
+        free = task.box.lower < task.box.upper
+        if task.domains is not None:
+            free[task.domains.columns] = False
+        self.has_continuous = bool(free.any())
+
+    def keep(self, point: Point | None) -> bool:
+        if point is None or not point.value < (math.inf if self.best is None else self.best.value):
+            return False
+        # Discrete designs have exact values, so those near 0 can still be told apart.
+        size = point.size if self.has_continuous else point.size * math.sqrt(EPSILON)
+        cutoff = point.value - AIM * allowed_gap(point.value, size, self.task.gap)
+        self.improvements += point.value < self.cutoff
+        self.best, self.cutoff = point, min(self.cutoff, cutoff)
+        return True
+
+    def offer(self, at: Assessment | None) -> bool:
+        if at is None or not at.violation <= self.task.options.check_tolerance:
+            return False
+        return self.keep(Point(at.x, self.task.model.sense * at.objective, at.objective_size))
+
+    def try_point(self, x: Floats) -> bool:
+        """Whether x, moved to the nearest members, is feasible and the best so far."""
+        self.work += 5e-4 + 5e-7 * self._size
+        return self.offer(self._solver.assess(self.task.with_members(x)))
+
+    def descend(self, x: Floats, box: Box | None = None) -> bool:
+        """The same for a local solve from there, which holds the discrete variables."""
+        if not self.has_continuous:
+            return self.try_point(x)
+        self.work += 0.02 + 1e-4 * self._size
+        x = self.task.with_members(x)
+        held = self.task.holding(x, box or self.task.box)
+        return self.offer(self._solver.solve(held, x, self.deadline))

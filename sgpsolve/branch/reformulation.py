@@ -1,0 +1,98 @@
+"""From a model and its box to a Graph.
+
+In z = ln x, a row whose variables are all positive reads ln(sum of its positive terms) <= ln(sum
+of its negative terms). That is convex unless the right side has several terms, and needs no
+bounds. Other rows are written in x, as linear rows in the values of their terms.
+"""
+
+from __future__ import annotations
+
+import math
+from enum import Enum
+
+import numpy as np
+
+from sgpsolve.branch.builder import Affine, difference
+from sgpsolve.branch.columns import Columns, Signomial
+from sgpsolve.branch.graph import LOG_RANGE, OBJECTIVE, Graph, ObjectiveScale
+from sgpsolve.branch.row_products import add_row_products
+from sgpsolve.core.box import Box, Domains
+from sgpsolve.core.model import Model
+
+LOG_NOISE = 1e-13
+"""The rounding error in a row's sum of logarithms of coefficients, each some tens at most."""
+
+
+class Space(Enum):
+    """Where the rows that have logarithms are written."""
+
+    PLAIN = "x"
+    LOGS = "ln x"
+    BOTH = "x and ln x"
+
+
+def reformulate(
+    model: Model, box: Box, domains: Domains | None, space: Space, cutoff: float = math.inf
+) -> Graph:
+    """The graph holds every point whose minimised objective is below `cutoff`."""
+    columns = Columns(model, box, domains, space is not Space.PLAIN)
+    builder = columns.builder
+    objective, *rows = (
+        {powers: sign * c for powers, c in row.items()}
+        for row, sign in zip(model.rows.to_rows(), model.row_signs.tolist(), strict=True)
+    )
+    scale = ObjectiveScale(0, objective.pop((), 0.0))
+    in_logs = []
+    for row, is_equality in zip(rows, (model.directions == 0).tolist(), strict=True):
+        has_logs = space is not Space.PLAIN and _has_two_sides(row) and columns.has_logs(row)
+        if has_logs:
+            in_logs.append((row, is_equality))
+        if not has_logs or space is Space.BOTH:
+            total = columns.total(row, 0 if is_equality else 1)
+            builder.constrain(total, 0.0 if is_equality else -math.inf, 0.0)
+    if space is Space.LOGS and objective and columns.has_logs(objective):
+        scale = _objective_in_logs(columns, objective, scale.offset, cutoff)
+    else:
+        builder.define(OBJECTIVE, columns.total(objective, 1))
+    if space is Space.BOTH and columns.is_posynomial(objective):
+        total = builder.log_sum_exp(columns.term_logs(objective, 1))
+        builder.constrain(difference(total, builder.log({OBJECTIVE: 1.0})), -math.inf, 0.0)
+    for row, is_equality in in_logs:
+        _compare(columns, columns.term_logs(row, 1), columns.term_logs(row, -1), is_equality)
+    add_row_products(builder)
+    held, discrete = columns.variables.finish()
+    return Graph(
+        np.array(builder.lower),
+        np.array(builder.upper),
+        *builder.finish(),
+        members=builder.members(),
+        definitions=builder.definitions,
+        variable_columns=held,
+        discrete=discrete,
+        scale=scale,
+        noise=LOG_NOISE if builder.logged else 0.0,
+    )
+
+
+def _has_two_sides(row: Signomial) -> bool:
+    return bool(row) and min(row.values()) < 0 < max(row.values())
+
+
+def _compare(columns: Columns, left: list[Affine], right: list[Affine], is_equality: bool) -> None:
+    builder = columns.builder
+    excess = difference(builder.log_sum_exp(left), builder.log_sum_exp(right))
+    builder.constrain(excess, 0.0 if is_equality else -math.inf, 0.0)
+
+
+def _objective_in_logs(
+    columns: Columns, objective: Signomial, offset: float, cutoff: float
+) -> ObjectiveScale:
+    """With t > 0, minimise t where P <= N + t, or maximise t where P + t <= N."""
+    costs, gains = columns.term_logs(objective, 1), columns.term_logs(objective, -1)
+    is_certain = not (costs and gains)
+    columns.builder.restrict(OBJECTIVE, -LOG_RANGE, LOG_RANGE)
+    if not gains or (costs and cutoff > offset):
+        _compare(columns, costs, [{OBJECTIVE: 1.0}, *gains], False)
+        return ObjectiveScale(1, offset, is_certain)
+    _compare(columns, [{OBJECTIVE: -1.0}, *costs], gains, False)
+    return ObjectiveScale(-1, offset, is_certain)

@@ -1,0 +1,196 @@
+"""Bounds the objective over one box: by propagation, then linear programs with rounds of cuts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices
+from sgpsolve.branch.bounding import Propagation
+from sgpsolve.branch.envelopes import Envelopes
+from sgpsolve.branch.graph import OBJECTIVE, Graph
+from sgpsolve.branch.linear_program import Answer, Basis, LinearProgram
+from sgpsolve.branch.safe_bound import SafeBound
+
+TANGENTS = 5
+"""The slots for each convex side of a function. Two enclose an optimum; the rest save rounds."""
+
+STALL = 0.05
+"""Cutting stops when a round closes less than this share of what separates bound and cutoff."""
+
+TRIAL_BOX = 1e6
+"""An unbounded program is solved within this distance of 0, only to find a point to cut off."""
+
+
+@dataclass(slots=True)
+class Region:
+    """A box over the graph's columns, with what is known about it."""
+
+    lower: Floats
+    upper: Floats
+    points: Floats
+    """Where the estimators touch their functions."""
+    bound: float = -math.inf
+    """On the objective's column. Infinite if nothing in the box beats the cutoff."""
+    basis: Basis | None = None
+    x: Floats | None = None
+    """The solution of the last linear program, if it had one."""
+    duals: Floats | None = None
+    is_cut_out: bool = False
+    """No estimator cuts x off."""
+
+    @property
+    def is_empty(self) -> bool:
+        return self.bound == math.inf
+
+    def copy(self) -> Region:
+        arrays = self.lower.copy(), self.upper.copy(), self.points.copy()
+        return Region(*arrays, self.bound, self.basis)
+
+
+class Relaxation:
+    """Each method narrows a region in place and raises its bound."""
+
+    def __init__(self, graph: Graph, deadline: float) -> None:
+        self.graph = graph
+        self.propagation = Propagation(graph)
+        self.envelopes = Envelopes(graph, TANGENTS)
+        self.program = LinearProgram(self.envelopes.rows, len(graph.lower), deadline)
+        self._safe = SafeBound(self.envelopes.rows, len(graph.lower), graph.noise)
+        self.cutoff = math.inf
+        """Points whose objective column is above this are of no interest."""
+
+    @property
+    def is_late(self) -> bool:
+        return perf_counter() > self.program.deadline
+
+    def whole(self) -> Region:
+        graph = self.graph
+        region = Region(graph.lower.copy(), graph.upper.copy(), self.envelopes.blank_points())
+        self.propagation.attach(region.lower, region.upper)
+        self._settle(region, self.propagation.narrow_all())
+        return self.restrict(region, OBJECTIVE, -math.inf, math.inf)
+
+    def restrict(self, region: Region, column: int, low: float, high: float) -> Region:
+        """Impose these bounds and the cutoff, and propagate them."""
+        propagation = self.propagation
+        propagation.attach(region.lower, region.upper)
+        holds = (
+            region.bound < self.cutoff
+            and propagation.tighten(OBJECTIVE, -math.inf, self.cutoff)
+            and propagation.restrict(column, low, high)
+        )
+        self._settle(region, holds)
+        return region
+
+    def _settle(self, region: Region, holds: bool) -> None:
+        bound = max(region.bound, region.lower[OBJECTIVE])
+        region.bound = float(bound) if holds and bound < self.cutoff else math.inf
+
+    def solve(self, region: Region, rounds: int, patience: int = 1) -> None:
+        """Stop early after `patience` rounds in a row that gain little."""
+        self.propagation.attach(region.lower, region.upper)
+        self.envelopes.attach(region.lower, region.upper, region.points)
+        stalls = 0
+        for done in range(rounds):
+            before, moves = region.bound, self.propagation.moves
+            if region.is_empty or not self._solve_once(region):
+                return
+            assert region.x is not None and region.duals is not None
+            region.is_cut_out = not self.envelopes.separate(region.x, region.duals)
+            if (region.is_cut_out and moves == self.propagation.moves) or self.is_late:
+                return
+            stalls = stalls + 1 if done and self._has_stalled(before, region.bound) else 0
+            if stalls >= patience:
+                return
+
+    def _has_stalled(self, before: float, after: float) -> bool:
+        if before == -math.inf:
+            return False
+        return after - before <= STALL * min(self.cutoff - before, 0.02 * max(abs(after), 1e-3) if self.cutoff == math.inf else math.inf)
+
+    def _cost(self, region: Region) -> float:
+        """Brings a small objective up to where the solver's absolute tolerances mean something."""
+        size = abs(self.cutoff) if self.cutoff < math.inf and not self.graph.scale.sign else 1.0
+        return 1 / min(max(size, 1e-3), 1.0)
+
+    def _solve_once(self, region: Region) -> bool:
+        """True if the region is left with a solution, and not empty."""
+        program, cost = self.program, self._cost(region)
+        self.envelopes.write()
+        # The objective's own bounds would only make the program degenerate.
+        lower, upper = region.lower.copy(), region.upper.copy()
+        lower[OBJECTIVE], upper[OBJECTIVE] = -math.inf, math.inf
+        if self.graph.scale.sign:
+            lower[OBJECTIVE] = self.graph.lower[OBJECTIVE]
+        for basis in (region.basis, None):
+            program.load(lower, upper, cost, basis)
+            answer = program.solve()
+            if answer is Answer.UNBOUNDED:
+                lower[1:] = np.maximum(lower, np.minimum(upper, 0.0) - TRIAL_BOX)[1:]
+                upper[1:] = np.minimum(upper, np.maximum(lower, 0.0) + TRIAL_BOX)[1:]
+                program.set_box(lower, upper)
+                answer = program.solve()
+            if answer is Answer.INFEASIBLE and self._is_shown_empty(region):
+                return False
+            if answer is Answer.SOLVED or basis is None:
+                break
+        if answer is not Answer.SOLVED:
+            return False
+        region.x, region.duals = program.solution()
+        region.basis = program.basis()
+        bound = self._safe.compute(OBJECTIVE, cost, region.duals, region.lower, region.upper) / cost
+        region.bound = max(region.bound, self.propagation.member_above(OBJECTIVE, bound))
+        limit = cost * region.upper[OBJECTIVE]
+        self._settle(region, bound < self.cutoff and self._safe.tighten(limit, self.propagation))
+        return not region.is_empty
+
+    def _is_shown_empty(self, region: Region) -> bool:
+        ray = self.program.ray()
+        if ray is not None and self._safe.compute(0, 0.0, ray, region.lower, region.upper) > 0:
+            region.bound = math.inf
+        return region.is_empty
+
+    def tighten(self, region: Region, columns: Indices, work_limit: float) -> None:
+        """Minimise and maximise each of these columns over the relaxation, below the cutoff.
+
+        An end that some solution already touches cannot move, and is skipped (Gleixner et al. 2017).
+        """
+        program, propagation, lower, upper = self.program, self.propagation, region.lower, region.upper
+        propagation.attach(lower, upper)
+        self.envelopes.attach(lower, upper, region.points)
+        self.envelopes.write()
+        program.load(lower, upper, 1.0, region.basis)
+        stop, x = program.work + work_limit, region.x
+        reach = 1e-4 * np.minimum(upper[columns] - lower[columns], 1.0)
+        pending = np.ones((2, len(columns)), bool)
+        for way, place in ((way, place) for place in range(len(columns)) for way in (0, 1)):
+            if x is not None:
+                pending[0] &= x[columns] > lower[columns] + reach
+                pending[1] &= x[columns] < upper[columns] - reach
+                x = None
+            if not pending[way, place]:
+                continue
+            if region.is_empty or program.work > stop or self.is_late:
+                return
+            x = self._push(region, int(columns[place]), 1.0 - 2 * way)
+
+    def _push(self, region: Region, column: int, cost: float) -> Floats | None:
+        program, propagation = self.program, self.propagation
+        program.aim(column, cost)
+        answer = program.solve()
+        if answer is Answer.INFEASIBLE:
+            self._is_shown_empty(region)
+        if answer is not Answer.SOLVED:
+            return None
+        x, duals = program.solution()
+        end = self._safe.compute(column, cost, duals, region.lower, region.upper)
+        moves = propagation.moves
+        low, high = (end, math.inf) if cost > 0 else (-math.inf, -end)
+        self._settle(region, propagation.tighten(column, low, high) and propagation.propagate())
+        if propagation.moves > moves and not region.is_empty:
+            program.set_box(region.lower, region.upper)
+        return x

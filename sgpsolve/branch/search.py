@@ -1,0 +1,160 @@
+"""One global search: its tree, its incumbent and its bound, which can be read at any time."""
+
+from __future__ import annotations
+
+import math
+import pickle
+from collections.abc import Callable
+from functools import cached_property
+from itertools import count
+from time import perf_counter
+
+from sgpsolve.branch.branching import Branch
+from sgpsolve.branch.incumbent import Incumbent, Task
+from sgpsolve.branch.relaxation import Region
+from sgpsolve.branch.root import Root, prepare
+from sgpsolve.branch.sharing import Explored, Subtree, bare, portable
+from sgpsolve.branch.tree import Tree, whole
+from sgpsolve.core.result import SearchProgress
+
+SLICE = 0.2
+"""The work between two reports of progress, in the units of LinearProgram.work."""
+
+MOST_LENT = 200
+"""The nodes in one subtree: more than a worker can finish, and few enough to send quickly."""
+
+LONGEST_HISTORY = 400
+
+
+class GlobalSearch:
+    def __init__(
+        self,
+        task: Task,
+        began: float,
+        deadline: float,
+        on_progress: Callable[[SearchProgress], None] | None = None,
+    ) -> None:
+        self.incumbent = Incumbent(task, deadline)
+        self.history: list[SearchProgress] = []
+        self._began, self._on_progress = began, on_progress
+        self._tree: Tree | None = None
+        self._proved = -math.inf
+        self._other_nodes = 0
+        self._lent: dict[int, list[Branch]] = {}
+        self._numbers = count()
+
+    def start(self) -> None:
+        """Do the work at the root."""
+        self.report()
+        deadline = self.incumbent.deadline
+        root = prepare(self.incumbent, deadline, self._raise_bound)
+        tree = Tree(root, self.incumbent, deadline)
+        tree.add([] if root.region.is_empty else [whole(root.region)])
+        self._other_nodes = self.nodes + root.region.is_empty
+        self._tree = tree
+        vars(self).pop("_setting", None)
+
+    @property
+    def nodes(self) -> int:
+        return self._other_nodes + (0 if self._tree is None else self._tree.nodes)
+
+    @property
+    def bound(self) -> float:
+        """No point has a lower minimised objective. Infinite if there is no point at all."""
+        return min(self._proved, self.incumbent.cutoff)
+
+    @property
+    def open_count(self) -> int:
+        return 0 if self._tree is None else len(self._tree)
+
+    @property
+    def seconds_left(self) -> float:
+        return self.incumbent.deadline - perf_counter()
+
+    @property
+    def finished(self) -> bool:
+        is_closed = self._proved >= self.incumbent.cutoff
+        return is_closed or not (self.open_count or self._lent) or self.seconds_left <= 0
+
+    @property
+    def unsettled(self) -> tuple[Root, Region] | None:
+        """The box that holds the bound down."""
+        if self._tree is None:
+            return None
+        regions = [branch.region for branch in self._tree.best_nodes(1)] + [self._tree.stuck]
+        least = min(filter(None, regions), key=lambda region: region.bound, default=None)
+        return self._tree.root, least or self._tree.root.region
+
+    def run(self) -> None:
+        while not self.finished:
+            self.advance()
+
+    def advance(self) -> None:
+        """Search for a moment in this process."""
+        assert self._tree is not None
+        self._tree.search(SLICE)
+        self._update()
+
+    def lend(self, shares: int) -> Subtree | None:
+        """One in every `shares` of the best open nodes. They count in the bound until merged."""
+        assert self._tree is not None
+        nodes = self._tree.best_nodes(MOST_LENT * shares)[::shares]
+        if not nodes:
+            return None
+        number = next(self._numbers)
+        self._lent[number] = nodes
+        self._tree.remove(nodes)
+        best = self.incumbent.best
+        return Subtree(number, self._setting, portable(nodes), best, self.seconds_left)
+
+    def merge(self, subtree: Subtree, explored: Explored) -> None:
+        assert self._tree is not None
+        self.incumbent.keep(explored.best)
+        if subtree.number in self._lent:
+            self._tree.add(explored.open_nodes)
+            self._tree.set_aside(explored.stuck)
+            self._other_nodes += explored.nodes_done
+            del self._lent[subtree.number]
+        self._update()
+
+    def put_back(self, subtree: Subtree) -> None:
+        """Its worker was lost, so its nodes are open again."""
+        assert self._tree is not None
+        self._tree.add(self._lent.get(subtree.number, []))
+        self._lent.pop(subtree.number, None)
+
+    @cached_property
+    def _setting(self) -> bytes:
+        assert self._tree is not None
+        root = self._tree.root
+        return pickle.dumps((self.incumbent.task, root._replace(region=bare(root.region))))
+
+    def _update(self) -> None:
+        assert self._tree is not None
+        lent = (branch.region.bound for nodes in self._lent.values() for branch in nodes)
+        least, scale = min([self._tree.bound, *lent]), self._tree.root.graph.scale
+        self._raise_bound(least if least == math.inf else scale.from_column(least))
+        if not (self.finished or scale.suits(self.incumbent.cutoff)):
+            self._lent.clear()  # the objective has changed sign, which takes a new graph
+            self.start()
+
+    def _raise_bound(self, bound: float) -> None:
+        self._proved = max(self._proved, bound)
+        self.report()
+
+    def report(self) -> None:
+        sense, best = self.incumbent.task.model.sense, self.incumbent.best
+        now = SearchProgress(
+            perf_counter() - self._began,
+            self.nodes,
+            None if best is None else sense * best.value,
+            sense * self.bound if math.isfinite(self.bound) else None,
+        )
+        history = self.history
+        if len(history) > 1 and history[-1][2:] == history[-2][2:]:
+            history.pop()  # it only marked the time
+        history.append(now)
+        if len(history) > LONGEST_HISTORY:
+            del history[LONGEST_HISTORY // 4 : -1 : 2]
+        if self._on_progress is not None:
+            self._on_progress(now)

@@ -1,0 +1,160 @@
+"""The tree of open boxes, and the work done at each."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterable
+from itertools import count
+
+from sgpsolve.branch.branching import Branch, Brancher, fractional
+from sgpsolve.branch.graph import OBJECTIVE
+from sgpsolve.branch.heuristics import Heuristics
+from sgpsolve.branch.incumbent import Incumbent
+from sgpsolve.branch.relaxation import Region, Relaxation
+from sgpsolve.branch.root import Root, shrinkage
+
+CUT_ROUNDS = 4
+"""At an ordinary node. Where nothing can be branched on, cuts alone must close the gap."""
+FINAL_ROUNDS = 50
+
+MEMORY = 500e6
+"""The bytes that open nodes may take. Beyond it the search goes depth first, and adds few more."""
+
+PLUNGE = 0.3
+"""A child is taken next, while its basis is fresh, if its bound is in this share of the gap."""
+
+
+def whole(region: Region) -> Branch:
+    return Branch(region, OBJECTIVE, -math.inf, math.inf, 0.0, 0.0)
+
+
+class Tree:
+    def __init__(self, root: Root, incumbent: Incumbent, deadline: float) -> None:
+        self.root, self._incumbent = root, incumbent
+        self.relaxation = Relaxation(root.graph, deadline)
+        self._brancher = Brancher(self.relaxation, root.region)
+        self._heuristics = Heuristics(self.relaxation, incumbent)
+        self._nonlinear = root.graph.nonlinear
+        self._heap: list[tuple[float, int, Branch]] = []
+        self._stack: list[Branch] = []
+        self._order = count()
+        self._capacity = MEMORY / (1000 + 25 * len(root.graph.lower) + 10 * len(root.region.points))
+        self._in_hand = math.inf
+        self._tightening_credit = self._credited = 0.0
+        self.nodes = 0
+        self.stuck: Region | None = None
+        """Of the boxes that could be neither closed nor split, the one with the least bound."""
+
+    def __len__(self) -> int:
+        return len(self._heap) + len(self._stack)
+
+    @property
+    def work(self) -> float:
+        return self.relaxation.program.work + self._incumbent.work + 2e-4 * self.nodes
+
+    @property
+    def bound(self) -> float:
+        """On the objective's column, over every box that is not closed. It holds at any instant."""
+        bounds = [self._in_hand, *(branch.region.bound for branch in self._stack)]
+        bounds += [entry[0] for entry in self._heap[:1]]
+        return min(*bounds, self.stuck.bound if self.stuck else math.inf)
+
+    def add(self, branches: Iterable[Branch]) -> None:
+        for branch in branches:
+            heapq.heappush(self._heap, (branch.region.bound, -next(self._order), branch))
+
+    def best_nodes(self, most: int) -> list[Branch]:
+        return ([entry[2] for entry in heapq.nsmallest(most, self._heap)] + self._stack)[:most]
+
+    def remove(self, branches: Iterable[Branch]) -> None:
+        gone = set(map(id, branches))
+        heap = [entry for entry in self._heap if id(entry[2]) not in gone]
+        heapq.heapify(heap)
+        self._heap, self._stack = heap, [b for b in self._stack if id(b) not in gone]
+
+    def set_aside(self, region: Region | None) -> None:
+        if region is not None and (self.stuck is None or region.bound < self.stuck.bound):
+            self.stuck = region
+
+    def search(self, work: float) -> None:
+        """Until this much work is done, the incumbent improves, or nodes or time run out."""
+        stop, best = self.work + work, self._incumbent.best
+        relaxation = self.relaxation
+        relaxation.cutoff = self.root.graph.scale.to_column(self._incumbent.cutoff)
+        while self and self.work < stop and self._incumbent.best is best and not relaxation.is_late:
+            branch = self._stack[-1] if self._stack else self._heap[0][2]
+            self._in_hand = branch.region.bound
+            _ = self._stack.pop() if self._stack else heapq.heappop(self._heap)
+            if branch.region.bound < relaxation.cutoff:
+                self._file(self._expand(branch))
+            self._in_hand = math.inf
+
+    def _file(self, children: list[Branch]) -> None:
+        for child in children:
+            child.region.x = child.region.duals = None
+        children.sort(key=lambda child: -child.estimate)
+        if len(self._heap) > self._capacity:
+            self._stack += children
+        elif children and self._plunges(children[-1].region.bound):
+            self._stack.append(children[-1])
+            self.add(children[:-1])
+        else:
+            self.add(children)
+
+    def _plunges(self, bound: float) -> bool:
+        if not len(self.root.graph.discrete):
+            return False
+        least = self._heap[0][0] if self._heap else bound
+        return not bound - least > PLUNGE * (self.relaxation.cutoff - least)
+
+    def _expand(self, branch: Branch) -> list[Branch]:
+        relaxation, brancher = self.relaxation, self._brancher
+        self.nodes += 1
+        region = relaxation.restrict(branch.region.copy(), branch.column, branch.low, branch.high)
+        relaxation.solve(region, CUT_ROUNDS)
+        brancher.record(branch, region.bound)
+        if not region.is_empty:
+            self._heuristics.at_node(region, self.root.region)
+            self._tighten(region)
+        if region.bound >= relaxation.cutoff:
+            return []
+        children = brancher.split(region)
+        if children is None:
+            children = self._settle(region)
+        return children
+
+    def _settle(self, region: Region) -> list[Branch]:
+        """The solution violates only what is convex, or nothing."""
+        relaxation = self.relaxation
+        if region.x is not None and not region.is_cut_out:
+            self._heuristics.at_node(region, self.root.region, is_settled=True)
+            relaxation.restrict(region, OBJECTIVE, -math.inf, math.inf)
+            relaxation.solve(region, FINAL_ROUNDS, patience=5)
+        if region.is_empty:
+            return []
+        children = self._brancher.split(region)
+        if children is not None:
+            return children
+        self._heuristics.at_node(region, self.root.region, is_settled=True)
+        if region.bound >= relaxation.cutoff:
+            return []
+        children = self._brancher.split_widest(region)
+        if children is None:
+            self.set_aside(region)
+        return children or []
+
+    def _tighten(self, region: Region) -> None:
+        """Tighten bounds by linear programs, for as long as that pays for itself."""
+        relaxation, columns = self.relaxation, self._nonlinear
+        work = relaxation.program.work
+        self._tightening_credit += 0.15 * (work - self._credited)
+        self._credited = work
+        if self._tightening_credit <= 0 or not len(columns) or len(fractional(relaxation, region)[0]):
+            return
+        widths = region.upper[columns] - region.lower[columns]
+        relaxation.tighten(region, columns, 0.2)
+        relaxation.solve(region, CUT_ROUNDS)
+        gain = 1.0 if region.is_empty else shrinkage(widths, region.upper[columns] - region.lower[columns])
+        self._credited = relaxation.program.work
+        self._tightening_credit -= (self._credited - work) * (1 - min(gain / 0.2, 1.2))
