@@ -7,8 +7,8 @@ from math import ceil, inf
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices
-from sgpsolve.branch.outward import exponential, logarithm, product, quotient, up
 from sgpsolve.branch.graph import Graph
+from sgpsolve.branch.outward import exponential, logarithm, product, quotient, up
 
 CROSSING = 1e-9
 """Bounds must cross by this, relatively, before a box is called empty. Data such as 0.1·3 <= 0.3
@@ -83,9 +83,7 @@ class Propagation:
             if self.head == self.tail:
                 break
             k = self._pop()
-            if not (
-                self._visit_row(k) if k < self.row_count else self._visit(k - self.row_count)
-            ):
+            if not (self._visit_row(k) if k < self.row_count else self._visit(k - self.row_count)):
                 return False
         return True
 
@@ -129,7 +127,9 @@ class Propagation:
         """Where the lower part of a split ends and the upper begins. They share no member."""
         below, above = self.member_below(column, at), self.member_above(column, at)
         step = self.steps[column]
-        if below < above or not (step > 0 or self.list_starts[column] < self.list_starts[column + 1]):
+        if below < above or not (
+            step > 0 or self.list_starts[column] < self.list_starts[column + 1]
+        ):
             return below, above
         way = 1 if below + CROSSING * abs(below) < high else -1
         if self.logged[column]:

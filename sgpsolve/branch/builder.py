@@ -142,13 +142,17 @@ class Builder:
         for column, values in self.catalogues.items():
             lengths[column + 1] = len(values)
         listed = np.concatenate([[], *(self.catalogues[j] for j in sorted(self.catalogues))])
-        return Members(steps, marked(np.array([*self.logged], np.intp), count), lengths.cumsum(), listed)
+        return Members(
+            steps, marked(np.array([*self.logged], np.intp), count), lengths.cumsum(), listed
+        )
 
     def finish(self) -> tuple[Rows, Relations]:
         out, first, second = np.array([r[:3] for r in self.relations], np.intp).reshape(-1, 3).T
         falls, rises = self._temptations()
         curves = [relation[3] for relation in self.relations]
-        relations = Relations(out.copy(), first.copy(), second.copy(), curves, falls[out], rises[out])
+        relations = Relations(
+            out.copy(), first.copy(), second.copy(), curves, falls[out], rises[out]
+        )
         return Rows.of(self.rows), relations
 
     def _temptations(self) -> tuple[Mask, Mask]:

@@ -125,7 +125,9 @@ class Columns:
             if operator in (operators.IDENTITY, operators.ABS):
                 return self.builder.log_sum_exp(self.term_logs(argument, 1))
             if operator.in_logs is not None:
-                inner = self.builder.as_column(self.builder.log_sum_exp(self.term_logs(argument, 1)))
+                inner = self.builder.as_column(
+                    self.builder.log_sum_exp(self.term_logs(argument, 1))
+                )
                 return {self.builder.apply(self._curve(operator.in_logs), inner): 1.0}
         return self.builder.log(self.value(j))
 
@@ -151,14 +153,18 @@ class Columns:
         for expression, exponent in self._merged(dict(powers)):
             number = constant_of(expression)
             if number is not None and (number > 0 or (exponent > 0 and exponent.is_integer())):
-                scale *= outward.power(abs(number), exponent) * (-1 if number < 0 else 1) ** exponent
+                scale *= (
+                    outward.power(abs(number), exponent) * (-1 if number < 0 else 1) ** exponent
+                )
                 continue
             if exponent == 0.5 and self.builder.is_sum_of_squares(expression):
                 expression, exponent = {self.builder.norm(expression): 1.0}, 1.0
             multiple, column = self.builder.as_multiple(expression)
             if multiple < 0 and not exponent.is_integer():
                 multiple, column = 1.0, self.builder.as_column(expression)
-            scale *= outward.power(abs(multiple), exponent) * (-1 if multiple < 0 else 1) ** exponent
+            scale *= (
+                outward.power(abs(multiple), exponent) * (-1 if multiple < 0 else 1) ** exponent
+            )
             if not exponent.is_integer():
                 self.builder.restrict(column, 0.0, math.inf)
             factors[column] = factors.get(column, 0.0) + exponent

@@ -31,7 +31,8 @@ class Conclusion(NamedTuple):
     outcome: Outcome
     """A local solve at the answer. Its verdict says whether that has prices."""
     status: Status
-    message: str
+    message: str | None
+    """None where the local solve's own status and message stand."""
     is_global: bool = False
     bound: float | None = None
     """In the file's sense."""
@@ -51,11 +52,13 @@ def solve_globally(
 ) -> Conclusion:
     limit = task.options.time_limit or DEFAULT_TIME_LIMIT
     share = 1.0 if task.domains is None else RELAXED_SHARE
-    first = solve_locally(task.model, task.box, start, task.options, began + share * limit, on_iteration)
+    first = solve_locally(
+        task.model, task.box, start, task.options, began + share * limit, on_iteration
+    )
     if _settles(task, first.verdict):
         verdict = first.verdict
         bound = verdict.at.objective if verdict.is_global and verdict.at else None
-        return Conclusion(first, verdict.status, verdict.message, verdict.is_global, bound)
+        return Conclusion(first, verdict.status, None, verdict.is_global, bound)
 
     reserve = min(perf_counter() - began, limit / 10)
     search = GlobalSearch(task, began, began + limit - reserve, on_progress)
@@ -112,7 +115,7 @@ def _conclude(search: GlobalSearch, first: Outcome, was_interrupted: bool) -> Co
     outcome = _priced(search, best, first)
     verdict = outcome.verdict
     if verdict.status == "unbounded":
-        return Conclusion(outcome, verdict.status, verdict.message)
+        return Conclusion(outcome, verdict.status, None)
     assert verdict.at is not None
     sense = task.model.sense
     value = sense * verdict.at.objective
@@ -143,12 +146,18 @@ def _priced(search: GlobalSearch, best: Point, first: Outcome) -> Outcome:
     box = task.holding(best.x, task.box)
     if task.domains is not None or first.verdict.at is None or first.verdict.at.x is not best.x:
         deadline = perf_counter() + max(search.seconds_left, GRACE)
-        outcome = solve_locally(task.model, box, Start(best.x, stay_near=True), task.options, deadline)
+        outcome = solve_locally(
+            task.model, box, Start(best.x, stay_near=True), task.options, deadline
+        )
     verdict, at = outcome.verdict, outcome.verdict.at
     worst = best.value + allowed_gap(best.value, best.size, task.gap)
     if search.bound >= search.incumbent.cutoff:  # the proof must still hold
         worst = search.bound + allowed_gap(best.value, best.size, 0.999 * task.gap)
-    if verdict.status in ("optimal", "unbounded") and at and task.model.sense * at.objective <= worst:
+    if (
+        verdict.status in ("optimal", "unbounded")
+        and at
+        and task.model.sense * at.objective <= worst
+    ):
         return outcome
     at = QuickSolver(task.model, box, task.options).assess(best.x)
     return outcome._replace(verdict=Verdict("feasible", "", at, verdict.engine))
@@ -166,7 +175,9 @@ def _without_point(search: GlobalSearch, first: Outcome, was_interrupted: bool) 
     if verdict.status == "locally_infeasible" and verdict.conflict is not None:
         names = listed(verdict.conflict.names)
         message = f"No point is feasible, as a global search proved; look first at {names}."
-        return Conclusion(first._replace(verdict=replace(verdict, status="infeasible")), "infeasible", message)
+        return Conclusion(
+            first._replace(verdict=replace(verdict, status="infeasible")), "infeasible", message
+        )
     message = "No point is feasible, as a global search proved; loosen a constraint or a bound."
     if verdict.at is not None and verdict.at.violation <= task.options.check_tolerance:
         message = (
@@ -195,7 +206,9 @@ def _missing_bounds(search: GlobalSearch) -> list[str]:
         return []
     root, region = search.unsettled
     graph, task = root.graph, search.incumbent.task
-    needed = graph.sources(graph.nonlinear[np.isinf((region.upper - region.lower)[graph.nonlinear])])
+    needed = graph.sources(
+        graph.nonlinear[np.isinf((region.upper - region.lower)[graph.nonlinear])]
+    )
     if not needed.any() and search.bound == -math.inf:
         needed[:] = True
     names, missing = task.model.variable_names, []

@@ -66,3 +66,4 @@ cdef class SignedPower(Curve):
     cpdef (double, double) preimage(self, double low, double high, double least, double most)
     cpdef (double, double) line(self, double low, double high, double at, int side)
     cpdef double split(self, double low, double high, double at)
+    cdef (double, double) _sizes(self, double least, double most)

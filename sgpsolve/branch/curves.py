@@ -138,9 +138,7 @@ class Softplus(Curve):
 
     def split(self, low: float, high: float, at: float) -> float:
         """Where the function bends, however wide the interval is."""
-        return split_interval(
-            max(low, min(high, 0.0) - BEND), min(high, max(low, 0.0) + BEND), at
-        )
+        return split_interval(max(low, min(high, 0.0) - BEND), min(high, max(low, 0.0) + BEND), at)
 
 
 class Entropy(Curve):
@@ -218,19 +216,26 @@ class SignedPower(Curve):
         return self.parity if high <= 0 else 0
 
     def image(self, low: float, high: float) -> tuple[float, float]:
-        least, most = self.half.image(max(low, 0.0), high) if high >= 0 else (inf, -inf)
+        least, most = self.half.image(max(low, 0.0), max(high, 0.0))
         if low >= 0:
             return least, most
         a, b = self.half.image(max(-high, 0.0), -low)
         if self.parity < 0:
             a, b = -b, -a
-        return (min(least, a), max(most, b)) if high > 0 else (a, b)
+        if high > 0:
+            return min(least, a), max(most, b)
+        return a, b
+
+    def _sizes(self, least: float, most: float) -> tuple[float, float]:
+        if most < 0:
+            return inf, -inf
+        return self.half.preimage(0.0, inf, least, most)
 
     def preimage(self, low: float, high: float, least: float, most: float) -> tuple[float, float]:
-        a, b = self.half.preimage(0.0, inf, least, most) if most >= 0 else (inf, -inf)
+        a, b = self._sizes(least, most)
         if self.parity < 0:
             least, most = -most, -least
-        c, d = self.half.preimage(0.0, inf, least, most) if most >= 0 else (inf, -inf)
+        c, d = self._sizes(least, most)
         if a > high or b < low or a > b:
             return -d, -c
         if -d > high or -c < low or c > d:

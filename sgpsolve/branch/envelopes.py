@@ -13,8 +13,8 @@ from math import floor, inf, pow
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.branch.outward import quotient
 from sgpsolve.branch.graph import Graph, Rows
+from sgpsolve.branch.outward import quotient
 
 LARGEST_FACTOR = 1e10
 """A wider bound than this gives a McCormick row too little accuracy to be of use."""
@@ -80,7 +80,9 @@ class Envelopes:
                 self._write_lines(k, side, slot, self.slot_starts[group + 1] - slot)
                 continue
             a, b = self.first[k], self.second[k]
-            near, far = (self.lower[b], self.upper[b]) if side > 0 else (self.upper[b], self.lower[b])
+            near, far = (
+                (self.lower[b], self.upper[b]) if side > 0 else (self.upper[b], self.lower[b])
+            )
             self._write_corner(slot, side, self.lower[a], near)
             self._write_corner(slot + 1, side, self.upper[a], far)
 
@@ -170,7 +172,9 @@ class Envelopes:
         depth = side * (slope * a + intercept * scale - w)
         return at if depth > CUT_DEPTH * max(abs(w), 0.1) else inf - inf
 
-    def blame(self, x: Floats, duals: Floats, widths: Floats, errors: Floats, costs: Floats) -> None:
+    def blame(
+        self, x: Floats, duals: Floats, widths: Floats, errors: Floats, costs: Floats
+    ) -> None:
         """Charge to each column the violations at x that only splitting it can mend.
 
         `errors` gets them relative to the relations' sizes, and `costs` weighted by their duals.

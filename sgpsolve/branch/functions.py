@@ -99,7 +99,10 @@ class Functions(Builder):
         """By ln(e^u + e^v) = v + softplus(u - v), two halves at a time."""
         if len(parts) == 1:
             return parts[0]
-        u, v = self.log_sum_exp(parts[: len(parts) // 2]), self.log_sum_exp(parts[len(parts) // 2 :])
+        u, v = (
+            self.log_sum_exp(parts[: len(parts) // 2]),
+            self.log_sum_exp(parts[len(parts) // 2 :]),
+        )
         gap = difference(u, v)
         if (number := constant_of(gap)) is not None:
             return combine([(1.0, v), (1.0, {CONSTANT: SOFTPLUS.value(number)})])

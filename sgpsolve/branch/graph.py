@@ -47,7 +47,9 @@ class Rows(NamedTuple):
 
     def joined(self, more: Rows) -> Rows:
         starts = np.concatenate((self.starts, more.starts[1:] + self.starts[-1]))
-        return Rows(starts, *(np.concatenate(pair) for pair in zip(self[1:], more[1:], strict=True)))
+        return Rows(
+            starts, *(np.concatenate(pair) for pair in zip(self[1:], more[1:], strict=True))
+        )
 
     def select(self, keep: Mask) -> Rows:
         entries = keep[self.entry_row]
@@ -157,7 +159,9 @@ class Graph:
             if found[column] and by_row:
                 found[rows.columns[rows.starts[k] : rows.starts[k + 1]]] = True
             elif found[column]:
-                found[relations.first[k]] = found[max(relations.second[k], relations.first[k])] = True
+                found[relations.first[k]] = found[max(relations.second[k], relations.first[k])] = (
+                    True
+                )
         return found
 
     def variables_at(self, point: Floats) -> Floats:

@@ -42,7 +42,10 @@ class Heuristics:
 
     def _note(self, improvements: int) -> None:
         if self._incumbent.improvements > improvements:
-            self._last_success, self._work_then = self._relaxation.program.work, self._incumbent.work
+            self._last_success, self._work_then = (
+                self._relaxation.program.work,
+                self._incumbent.work,
+            )
         self._relaxation.cutoff = self._graph.scale.to_column(self._incumbent.cutoff)
 
     def at_node(self, region: Region, root: Region, is_settled: bool = False) -> None:
@@ -89,7 +92,9 @@ class Heuristics:
         upper = np.minimum(region.upper, region.x + 10 * reach)
         pull = self._random.random() * ~marked(self._graph.discrete, len(lower))
         target = lower + self._random.random(len(lower)) * (upper - lower)
-        point: Floats = region.x + np.where(self._graph.members.logged, 0.2, 1.0) * pull * (target - region.x)
+        point: Floats = region.x + np.where(self._graph.members.logged, 0.2, 1.0) * pull * (
+            target - region.x
+        )
         return point
 
     def _dive(self, region: Region) -> None:
@@ -104,7 +109,11 @@ class Heuristics:
                 self._complete(region, True)
                 return
             # In turn: toward the nearest member, upward, and at random.
-            distances = (np.minimum(shares, 1 - shares), 1 - shares, self._random.random(len(shares)))
+            distances = (
+                np.minimum(shares, 1 - shares),
+                1 - shares,
+                self._random.random(len(shares)),
+            )
             k = int(distances[self._dives % 3].argmin())
             sides = [(-math.inf, below[k]), (above[k], math.inf)]
             if shares[k] > (0.5, 0.0, self._random.random())[self._dives % 3]:

@@ -44,10 +44,7 @@ def power(s: float, exponent: float) -> float:
         return s if exponent else 1.0
     if s <= 0:
         return 0.0 if exponent > 0 else inf
-    if not 1e-3 < s < 1e3 or abs(exponent) > 100:  # otherwise it cannot overflow
-        if exponent * log(s) > 709:
-            return inf
-    return pow(s, exponent)
+    return inf if exponent * log(s) > 709 else pow(s, exponent)
 
 
 def times(a: float, b: float) -> float:

@@ -110,7 +110,10 @@ class Relaxation:
     def _has_stalled(self, before: float, after: float) -> bool:
         if before == -math.inf:
             return False
-        return after - before <= STALL * min(self.cutoff - before, 0.02 * max(abs(after), 1e-3) if self.cutoff == math.inf else math.inf)
+        return after - before <= STALL * min(
+            self.cutoff - before,
+            0.02 * max(abs(after), 1e-3) if self.cutoff == math.inf else math.inf,
+        )
 
     def _cost(self, region: Region) -> float:
         """Brings a small objective up to where the solver's absolute tolerances mean something."""
@@ -157,9 +160,14 @@ class Relaxation:
     def tighten(self, region: Region, columns: Indices, work_limit: float) -> None:
         """Minimise and maximise each of these columns over the relaxation, below the cutoff.
 
-        An end that some solution already touches cannot move, and is skipped (Gleixner et al. 2017).
+        An end that a solution already touches cannot move, and is skipped (Gleixner et al. 2017).
         """
-        program, propagation, lower, upper = self.program, self.propagation, region.lower, region.upper
+        program, propagation, lower, upper = (
+            self.program,
+            self.propagation,
+            region.lower,
+            region.upper,
+        )
         propagation.attach(lower, upper)
         self.envelopes.attach(lower, upper, region.points)
         self.envelopes.write()

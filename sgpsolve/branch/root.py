@@ -58,7 +58,9 @@ def prepare(incumbent: Incumbent, deadline: float, report: Callable[[float], Non
 
 def _spaces(incumbent: Incumbent, box: Box) -> list[Space]:
     import os
-    if os.environ.get("SPACE"): return [Space[os.environ["SPACE"]]]
+
+    if os.environ.get("SPACE"):
+        return [Space[os.environ["SPACE"]]]
     model = incumbent.task.model
     if not (box.positive | (box.lower == box.upper)).all():
         return [Space.PLAIN]

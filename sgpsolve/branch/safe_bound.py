@@ -8,6 +8,7 @@ but never validity.
 from __future__ import annotations
 
 from math import inf
+
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
@@ -34,7 +35,9 @@ class SafeBound:
         self.lower, self.upper = np.zeros(column_count), np.zeros(column_count)
         self.bound = -inf
 
-    def compute(self, column: int, cost: float, duals: Floats, lower: Floats, upper: Floats) -> float:
+    def compute(
+        self, column: int, cost: float, duals: Floats, lower: Floats, upper: Floats
+    ) -> float:
         """A lower bound on cost·x[column]. With a cost of 0, one above 0 proves the box empty."""
         self.lower, self.upper = lower, upper
         self.bound = self._bound(column, cost, duals, 0.0)

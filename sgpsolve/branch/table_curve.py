@@ -40,5 +40,7 @@ class TableCurve(Curve):
 
     def line(self, low: float, high: float, at: float, side: int) -> tuple[float, float]:
         estimate = estimators.below if side > 0 else estimators.above
-        slope, intercept = estimate(self.operator, np.array([low]), np.array([high]), np.array([at]))
+        slope, intercept = estimate(
+            self.operator, np.array([low]), np.array([high]), np.array([at])
+        )
         return float(slope[0]), float(intercept[0])

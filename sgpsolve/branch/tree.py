@@ -150,11 +150,19 @@ class Tree:
         work = relaxation.program.work
         self._tightening_credit += 0.15 * (work - self._credited)
         self._credited = work
-        if self._tightening_credit <= 0 or not len(columns) or len(fractional(relaxation, region)[0]):
+        if (
+            self._tightening_credit <= 0
+            or not len(columns)
+            or len(fractional(relaxation, region)[0])
+        ):
             return
         widths = region.upper[columns] - region.lower[columns]
         relaxation.tighten(region, columns, 0.2)
         relaxation.solve(region, CUT_ROUNDS)
-        gain = 1.0 if region.is_empty else shrinkage(widths, region.upper[columns] - region.lower[columns])
+        gain = (
+            1.0
+            if region.is_empty
+            else shrinkage(widths, region.upper[columns] - region.lower[columns])
+        )
         self._credited = relaxation.program.work
         self._tightening_credit -= (self._credited - work) * (1 - min(gain / 0.2, 1.2))

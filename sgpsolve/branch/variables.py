@@ -55,14 +55,18 @@ class Variables:
             builder.steps |= dict.fromkeys(binaries, 1.0)
             for lesser, greater in pairwise(binaries):
                 builder.constrain({lesser: 1.0, greater: -1.0}, 0.0, math.inf)
-            builder.constrain({self._plain_column(j): 1.0} | dict.fromkeys(binaries, -1.0), first, first)
+            builder.constrain(
+                {self._plain_column(j): 1.0} | dict.fromkeys(binaries, -1.0), first, first
+            )
         entries = table[first - 1 : last]
         rises = dict(zip(self._thresholds[j], np.diff(entries).tolist(), strict=True))
         expression = combine([(1.0, rises), (float(entries[0]), {CONSTANT: 1.0})])
         if expression.keys() <= {CONSTANT}:
             return expression
         column = builder.as_column(expression)
-        builder.restrict(column, outward.down(float(entries.min())), outward.up(float(entries.max())))
+        builder.restrict(
+            column, outward.down(float(entries.min())), outward.up(float(entries.max()))
+        )
         return {column: 1.0}
 
     def finish(self) -> tuple[Indices, Indices]:
