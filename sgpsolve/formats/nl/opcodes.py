@@ -70,10 +70,11 @@ EXACT: dict[int, tuple[int, Callable[..., Expression]]] = {
     76: (2, Power),
     77: (1, lambda x: x**2),
     78: (2, Power),
-} | {
-    row.nl_code: (1 if row.form is Form.UNARY else LIST, partial(Call, name))
-    for name, row in FUNCTIONS.items()
-    if row.nl_code is not None
+    **{
+        row.nl_code: (1 if row.form is Form.UNARY else LIST, partial(Call, name))
+        for name, row in FUNCTIONS.items()
+        if row.nl_code is not None
+    },
 }
 """The number of operands of each function, and the expression that it is."""
 

@@ -38,7 +38,7 @@ class Statement:
         self._links: list[Constraint] = []
         self._indicators: dict[Expression, dict[float, Variable]] = {}
         self._entries: dict[tuple[int, tuple[float, ...]], Expression] = {}
-        self._taken = {str(named.name) for named in (*problem.variables, *problem.constraints)}
+        self._taken = {*problem.model.variable_names, *problem.model.constraint_names}
         self._add_variables(problem)
         sides = [side for c in problem.constraints for side in (c.left, c.right)]
         new = self._without_lookups([objective, *sides])

@@ -25,6 +25,8 @@ _TO_PYTHON = {POINT: str.maketrans("", "", ", '"), COMMA: str.maketrans(",", "."
 
 def number(cell: str, decimal: str) -> float | None:
     """The cell's value if `decimal` is the decimal mark, or None if it is then not a number."""
+    if cell.isascii() and cell.replace(decimal, "", 1).isdecimal():  # most cells, and faster
+        return float(cell.replace(COMMA, POINT))
     text = cell if cell.isascii() else cell.translate(_TO_ASCII)
     if not _GRAMMARS[decimal].fullmatch(text):
         return None
