@@ -1,9 +1,11 @@
 """Ways to run the command line in tests, and small problems with known answers."""
 
+import csv
 import json
 import subprocess
 import sys
 from importlib import import_module
+from pathlib import Path
 
 from click.testing import CliRunner
 
@@ -34,6 +36,13 @@ variables:
 minimize: (x - 1)^2*(x - 3)^2*(x - 5)^2 + 10 - x
 """
 
+PLOTS = """\
+tables: {plots: data/plots.csv}
+variables:
+  width[plots]: {units: m}
+minimize: sum(2*width[p] + 2*area[p]/width[p] for p in plots)
+"""
+
 BROKEN = "variables: {x: {}}\nminimize: x + y\n"
 
 
@@ -60,3 +69,13 @@ def write(path, text):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
     return path
+
+
+def csv_rows(path):
+    return list(csv.DictReader(Path(path).read_text(encoding="utf-8").splitlines()))
+
+
+def write_plots(folder):
+    """A square fence round each plot of a table: 4·(2 + 3) = 20 m in all. Gives the model."""
+    write(folder / "data" / "plots.csv", "plot,area [m^2]\nnorth field,4\nsouth,9\n")
+    return write(folder / "plots.yaml", PLOTS)

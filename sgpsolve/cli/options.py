@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -16,6 +17,7 @@ from sgpsolve.studies.names import tidy_name
 Command = TypeVar("Command", bound=Callable[..., Any])
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 OUTPUT_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
+_QUANTITY = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?(\s+[^\d\s]|(?![eE][-+]?\d)[^\d\s,.])")
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Flags:
     global_: bool = False
     gap: float | None = None
     relax: bool = False
-    constants: dict[str, float] = field(default_factory=dict)
+    constants: dict[str, float | str] = field(default_factory=dict)
     start_from: Path | None = None
     starts: int = 1
     seed: int = 0
@@ -74,19 +76,32 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-def _read_constants(
-    _: click.Context, __: click.Parameter, texts: Sequence[str]
-) -> dict[str, float]:
-    constants = {}
-    for text in texts:
-        name, equals, value = text.rpartition("=")
-        if not equals or not name.strip():
-            raise click.BadParameter(f"write NAME=VALUE, not {text!r}.")
-        try:
-            constants[tidy_name(name)] = finite_number(value)
-        except ValueError as error:
-            raise click.BadParameter(f"{error}.") from None
-    return constants
+def _assignments(
+    read_value: Callable[[str], float | str],
+) -> Callable[[click.Context, click.Parameter, Sequence[str]], dict[str, float | str]]:
+    def read(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, float | str]:
+        values = {}
+        for text in texts:
+            name, equals, value = text.rpartition("=")
+            if not equals or not name.strip():
+                raise click.BadParameter(f"write NAME=VALUE, not {text!r}.")
+            try:
+                values[tidy_name(name)] = read_value(value.strip())
+            except ValueError as error:
+                raise click.BadParameter(f"{error}.") from None
+        return values
+
+    return read
+
+
+def _number_or_quantity(text: str) -> float | str:
+    """A number with units, such as `2 kN`, is left for the problem's reader to convert."""
+    try:
+        return finite_number(text)
+    except ValueError:
+        if _QUANTITY.match(text):
+            return text
+        raise
 
 
 def _check_plot(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
@@ -144,7 +159,7 @@ set_option = click.option(
     "constants",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=_read_constants,
+    callback=_assignments(_number_or_quantity),
     help="Override a constant. May be repeated.",
 )
 

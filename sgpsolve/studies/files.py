@@ -17,6 +17,8 @@ def same_file(first: AnyPath, second: AnyPath) -> bool:
     """
     try:
         return Path(first).samefile(second)
+    except ValueError:  # a name with a null character leads nowhere
+        return False
     except OSError:
         places = {os.path.normcase(os.path.realpath(path)) for path in (first, second)}
         return len(places) == 1

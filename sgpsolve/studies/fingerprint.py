@@ -39,7 +39,10 @@ def fingerprint(task: SolveTask, starts: int, seed: int) -> str | None:
         [starts, seed] if starts > 1 else None,
         str(source.fault or ""),
     ]
+    if task.fixed:
+        request.append(dict(task.fixed))
     digest = hashlib.sha256(json.dumps(request, sort_keys=True).encode())
-    for content in (source.data, source.row_names, source.column_names):
+    tables = [table if isinstance(table, bytes) else None for _, table in source.tables]
+    for content in (source.data, source.row_names, source.column_names, *tables):
         digest.update(hashlib.sha256(content or b"").digest())
     return digest.hexdigest()[:32]

@@ -29,7 +29,7 @@ Fixed = Mapping[str, float | str]
 class SolveTask:
     source: Source | InMemory
     options: Options
-    constants: Mapping[str, float] = field(default_factory=dict)
+    constants: Mapping[str, float | str] = field(default_factory=dict)
     start: Start = None
     fixed: Fixed = field(default_factory=dict)
 
@@ -66,6 +66,8 @@ def load_solver() -> None:
 
 
 @lru_cache(maxsize=1)
-def _parse_once(source: Source | InMemory, constants: tuple[tuple[str, float], ...]) -> Problem:
+def _parse_once(
+    source: Source | InMemory, constants: tuple[tuple[str, float | str], ...]
+) -> Problem:
     """A worker is often sent the same file many times running."""
     return source.parse(dict(constants))

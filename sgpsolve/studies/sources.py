@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from sgpsolve.formats.loading import PROBLEM_SUFFIXES, parse, read_bytes
-from sgpsolve.modeling.errors import ProblemError
+from sgpsolve.formats.loading import PROBLEM_SUFFIXES, parse, read_bytes, read_tables
+from sgpsolve.modeling.errors import Fault, ProblemError
 from sgpsolve.modeling.problem import Problem
 
 
@@ -19,8 +19,10 @@ class Source(NamedTuple):
     column_names: bytes | None = None
     fault: ProblemError | None = None
     """Why the file could not be read. It is reported in its turn, like any other bad file."""
+    tables: tuple[tuple[str, bytes | Fault], ...] = ()
+    """The CSV files that the model names, relative to its folder."""
 
-    def parse(self, constants: Mapping[str, float]) -> Problem:
+    def parse(self, constants: Mapping[str, float | str]) -> Problem:
         if self.fault is not None:
             raise self.fault
         return parse(
@@ -29,17 +31,19 @@ class Source(NamedTuple):
             dict(constants),
             row_names=self.row_names,
             column_names=self.column_names,
+            tables=dict(self.tables),
         )
 
     @property
     def size(self) -> int:
         """The bytes that must be read to build the problem."""
-        return len(self.data)
+        return len(self.data) + sum(len(t) for _, t in self.tables if isinstance(t, bytes))
 
     def paths(self) -> list[Path]:
         """Every file that was read."""
         model, names = Path(self.path), {".row": self.row_names, ".col": self.column_names}
-        return [model, *(model.with_suffix(s) for s, data in names.items() if data is not None)]
+        beside = [model.with_suffix(suffix) for suffix, data in names.items() if data is not None]
+        return [model, *beside, *(model.parent / name for name, _ in self.tables)]
 
 
 class InMemory(NamedTuple):
@@ -49,13 +53,15 @@ class InMemory(NamedTuple):
     path: str = ""
     size: int = 0
 
-    def parse(self, constants: Mapping[str, float]) -> Problem:
+    def parse(self, constants: Mapping[str, float | str]) -> Problem:
         return self.problem
 
 
 def read_source(path: str) -> Source:
     try:
-        return Source(path, read_bytes(path), _beside(path, ".row"), _beside(path, ".col"))
+        data = read_bytes(path)
+        tables = tuple(read_tables(data, path).items())
+        return Source(path, data, _beside(path, ".row"), _beside(path, ".col"), tables=tables)
     except ProblemError as fault:
         return Source(path, fault=fault)
 

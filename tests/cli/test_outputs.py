@@ -1,13 +1,12 @@
 """No output harms an input, and none is lost because another failed."""
 
-import csv
 import os
 from pathlib import Path
 
 import pytest
 
 from sgpsolve.studies.files import same_file
-from tests.command_line import FENCE, invoke, json_lines, launch, solver, write
+from tests.command_line import FENCE, csv_rows, invoke, json_lines, launch, solver, write
 
 needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs links and pipes")
 needs_full_disk = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
@@ -23,10 +22,6 @@ def fence(tmp_path, monkeypatch):
 @pytest.fixture
 def no_solving(monkeypatch):
     monkeypatch.setattr(solver, "solve_with", lambda *_, **__: pytest.fail("work was done"))
-
-
-def rows(path):
-    return list(csv.DictReader(Path(path).read_text(encoding="utf-8").splitlines()))
 
 
 def refusal(line):
@@ -86,7 +81,7 @@ def test_a_closed_pipe_costs_neither_the_csv_nor_the_plot():
     with launch(*line.split(), stdout=writer) as process:
         os.close(writer)
         assert (process.stderr.read(), process.wait()) == ("", 0)
-    assert [float(row["objective"]) for row in rows("table.csv")] == pytest.approx([4, 8, 12])
+    assert [float(row["objective"]) for row in csv_rows("table.csv")] == pytest.approx([4, 8, 12])
     assert "<svg" in Path("picture.svg").read_text()
 
 
@@ -103,5 +98,5 @@ def test_a_full_disk_names_the_file_and_costs_no_other_output(flag, name):
 def test_control_characters_are_escaped_in_csv(fence):
     write(fence, FENCE.replace("name: fence", r'name: "a\e[2J\nb\0"'))
     invoke("run", fence, "--csv", "table.csv")
-    (row,) = rows("table.csv")
+    (row,) = csv_rows("table.csv")
     assert row["name"] == r"a\x1b[2J\nb\x00"

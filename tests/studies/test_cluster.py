@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 import sgpsolve
 from sgpsolve.studies import cluster
 from sgpsolve.studies.executor import ExecutorError, run_all
-from tests.command_line import BROKEN, FENCE, VALLEYS, invoke, json_lines, write
+from tests.command_line import BROKEN, FENCE, VALLEYS, invoke, json_lines, write, write_plots
 from tests.studies.misbehaving import Scripted
 
 
@@ -35,11 +35,11 @@ def address(tmp_path_factory):
 
 def test_workers_need_not_see_the_files(address, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # the workers stay where they were, so these paths are not theirs
-    write(tmp_path / "models" / "fence.yaml", FENCE)
+    write_plots(tmp_path / "models")
     write(tmp_path / "models" / "broken.yaml", BROKEN)
     outcome = invoke("run", "models", "--json", "--scheduler", address)
     results = {line["status"]: line for line in json_lines(outcome.stdout)}
-    assert results["optimal"]["objective"] == pytest.approx(8)
+    assert results["optimal"]["objective"] == pytest.approx(20)
     assert "broken.yaml:2" in results["invalid"]["message"]
     assert "Waiting" not in outcome.stderr
     assert outcome.exit_code == 2
