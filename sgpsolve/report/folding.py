@@ -10,57 +10,65 @@ from typing import NamedTuple
 from sgpsolve.report.layout import Row
 
 LONGEST_FAMILY = 10
-FIRST_MEMBERS, LAST_MEMBERS = 3, 2
+"""A family up to this size is shown whole."""
+SAMPLE = 5
+"""The members shown of a family in which none stands out, or all do."""
 LONGEST_TABLE = 40
+"""About a screen."""
+MOST_RANKED = 12
 FAMILY_SHARE = 1 / 3
+"""Of a ranked table, the most that one family may fill."""
 
-_INDICES = re.compile(r"\[[-\d, ]+\]")
-
-
-class Entry(NamedTuple):
-    cells: Sequence[str]
-    """The first is the name."""
-    interest: float = 0.0
-    """A family or a table that is too long keeps the entries with the most."""
+_INDICES = re.compile(r"\[[^\]]*\]")
 
 
-def fold(entries: Sequence[Entry], describe: Callable[[list[int]], str], full: bool) -> list[Row]:
-    """`describe` sums up, in a few words, the entries at the positions that are left out."""
-    if full:
-        return [entry.cells for entry in entries]
-    folded = _folded_members(entries)
-    hidden = {position for members in folded.values() for position in members}
-    shown = [position for position in range(len(entries)) if position not in hidden]
-    kept = set(sorted(shown, key=lambda position: -entries[position].interest)[:LONGEST_TABLE])
-    rows: dict[int, Row] = {position: entries[position].cells for position in kept}
-    if len(kept) < len(shown):
-        rest = [position for position in range(len(entries)) if position not in kept]
-        rows[len(entries)] = f"... {len(rest)} more, {describe(rest)} (--full shows all)"
-    else:
-        for family, members in folded.items():
-            rows[members[0]] = f"... {len(members)} more of {family}, {describe(members)}"
-    return [rows[position] for position in sorted(rows)]
+class Folding(NamedTuple):
+    """A table's entries, each known by its position."""
+
+    names: Sequence[str]
+    interest: Sequence[float]
+    """Positive for the entries that stand out. The greatest are kept first."""
+    most_members: int
+    """How many of those a long family may show."""
+    cells: Callable[[int], Sequence[str]]
+    describe: Callable[[list[int]], str]
+    """Sums up, in a few words, the entries that are left out."""
+
+    def rows(self, full: bool) -> list[Row]:
+        every = range(len(self.names))
+        if full:
+            return [*map(self.cells, every)]
+        long = long_families(self.names)
+        folded = {family: self._left_out(members) for family, members in long.items()}
+        hidden = {position for members in folded.values() for position in members}
+        shown = [position for position in every if position not in hidden]
+        kept = set(self._ranked(shown)[:LONGEST_TABLE])
+        rows: dict[float, Row] = {position: self.cells(position) for position in sorted(kept)}
+        if len(kept) < len(shown):
+            rest = [position for position in every if position not in kept]
+            rows[len(every)] = f"... {len(rest)} more, {self.describe(rest)} (--full shows all)"
+        else:
+            for family, rest in filter(lambda item: item[1], folded.items()):
+                count = f"{len(rest)} more" if len(rest) < len(long[family]) else len(rest)
+                rows[long[family][-1] + 0.5] = f"... {count} of {family}, {self.describe(rest)}"
+        return [rows[position] for position in sorted(rows)]
+
+    def _left_out(self, members: list[int]) -> list[int]:
+        telling = sum(self.interest[position] > 0 for position in members)
+        count = min(telling, self.most_members)
+        if self.most_members < telling == len(members):
+            count = SAMPLE
+        return self._ranked(members)[count:]
+
+    def _ranked(self, positions: list[int]) -> list[int]:
+        return sorted(positions, key=lambda position: -self.interest[position])
 
 
-def _folded_members(entries: Sequence[Entry]) -> dict[str, list[int]]:
+def long_families(names: Sequence[str]) -> dict[str, list[int]]:
     families = defaultdict(list)
-    for position, entry in enumerate(entries):
-        families[_family(entry.cells[0])].append(position)
-    return {
-        family: _least_telling(members, entries)
-        for family, members in families.items()
-        if len(members) > LONGEST_FAMILY
-    }
-
-
-def _least_telling(members: list[int], entries: Sequence[Entry]) -> list[int]:
-    """Members that stand out, such as the active rows among slack ones, go before the ends."""
-    middle = members[FIRST_MEMBERS:-LAST_MEMBERS]
-    if all(entries[position].interest for position in members):
-        return middle
-    ends_first = [members[0], *members[-LAST_MEMBERS:][::-1], *members[1:-LAST_MEMBERS]]
-    ranked = sorted(ends_first, key=lambda position: -entries[position].interest)
-    return sorted(ranked[FIRST_MEMBERS + LAST_MEMBERS :])
+    for position, name in enumerate(names):
+        families[_family(name)].append(position)
+    return {family: found for family, found in families.items() if len(found) > LONGEST_FAMILY}
 
 
 def _family(name: str) -> str:

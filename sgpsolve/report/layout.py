@@ -8,20 +8,17 @@ from collections.abc import Sequence
 
 import click
 
+from sgpsolve.core.escaping import printable
+
 WIDTH = 80
 GAP = "  "
 INDENT = "  "
 NARROWEST_NAMES = 12
+NARROWEST_PROSE = 20
+"""With less room than this beside its row, prose that does not fit goes below the row."""
 
 Row = Sequence[str] | str
 """The cells of a table's row, or a remark that stands in place of one."""
-
-
-def printable(text: str) -> str:
-    """With control characters spelt out, so that a name cannot command the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def number(value: float | None, digits: int = 7) -> str:
@@ -57,36 +54,55 @@ def sections(*parts: Sequence[str]) -> list[str]:
     return [line for part in parts if part for line in ("", *part)][1:]
 
 
-def table(header: Sequence[str], rows: Sequence[Row], alignment: str) -> list[str]:
-    """`alignment` has `<` or `>` for each column. The header's first cell is the table's title.
+def table(
+    header: Sequence[str], rows: Sequence[Row], alignment: str, alone: bool = False
+) -> list[str]:
+    """`alignment` has `<` or `>` for each column, or `~` for a last one of prose, which is wrapped.
 
-    Nothing is cut short: a first cell too long for the width gets a line to itself.
+    The header's first cell is the table's title. With no rows there is no table, unless the
+    header can stand `alone`. An empty column takes no room. Nothing is cut short: a first cell too
+    long for the width gets a line to itself.
     """
-    if not rows:
+    if not rows and not alone:
         return []
-    body = [row if isinstance(row, str) else [*map(printable, row)] for row in rows]
+    body = [
+        row if isinstance(row, str) else [*map(printable, [INDENT + row[0], *row[1:]])]
+        for row in rows
+    ]
     head = [*map(printable, header)]
-    cells = [head, *([INDENT + row[0], *row[1:]] for row in body if not isinstance(row, str))]
-    widths = [max(map(display_width, column)) for column in zip(*cells, strict=True)]
-    room = max(WIDTH - sum(widths[1:]) - len(GAP) * len(widths[1:]), NARROWEST_NAMES)
+    cells = [head, *(row for row in body if not isinstance(row, str))]
+    columns = list(zip(*cells, strict=True))[: len(alignment.removesuffix("~"))]
+    widths = [max(map(display_width, column)) for column in columns]
+    room = max(WIDTH - sum(width + len(GAP) for width in widths[1:] if width), NARROWEST_NAMES)
     widths[0] = min(widths[0], room)
     lines = [bold(line) for line in _row_lines(head, widths, alignment)]
     for row in body:
         if isinstance(row, str):
-            lines += paragraph(row, INDENT)
+            lines += paragraph(row, INDENT) or [""]
         else:
-            lines += _row_lines([INDENT + row[0], *row[1:]], widths, alignment)
+            lines += _row_lines(row, widths, alignment)
     return lines
 
 
 def _row_lines(cells: Sequence[str], widths: Sequence[int], alignment: str) -> list[str]:
     if display_width(cells[0]) > widths[0]:
-        return [cells[0], *_row_lines(["", *cells[1:]], widths, alignment)]
+        return [cells[0], *filter(None, _row_lines(["", *cells[1:]], widths, alignment))]
     padded = []
-    for cell, width, side in zip(cells, widths, alignment, strict=True):
+    for cell, width, side in zip(cells, widths, alignment, strict=False):
         padding = " " * (width - display_width(cell))
         padded.append(cell + padding if side == "<" else padding + cell)
-    return [GAP.join(padded).rstrip()]
+    line = GAP.join(filter(None, padded))
+    return _with_prose(line + GAP, cells[-1]) if alignment[-1] == "~" else [line.rstrip()]
+
+
+def _with_prose(start: str, prose: str) -> list[str]:
+    used = display_width(start)
+    if not prose or used + display_width(prose) <= WIDTH:
+        return [(start + prose).rstrip()]
+    if WIDTH - used < max(NARROWEST_PROSE, *map(display_width, prose.split())):
+        return [start.rstrip(), *paragraph(prose, 3 * INDENT)]
+    first, *rest = paragraph(prose, " " * used)
+    return [start + first.lstrip(), *rest]
 
 
 def display_width(text: str) -> int:

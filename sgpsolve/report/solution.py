@@ -2,85 +2,148 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from sgpsolve.core.result import ConstraintResult, HistoryEntry, Result
-from sgpsolve.report.folding import LONGEST_TABLE, Entry, first_of_each_family, first_rows, fold
-from sgpsolve.report.layout import (
-    INDENT,
-    WIDTH,
-    Row,
-    bold,
-    counted,
-    duration,
-    number,
-    paragraph,
-    printable,
-    sections,
-    status_label,
-    table,
+import click
+
+from sgpsolve.core.escaping import printable
+from sgpsolve.core.result import HistoryEntry, Result
+from sgpsolve.report.design import design_tables
+from sgpsolve.report.document import Section, Table, as_html, as_lines
+from sgpsolve.report.effort import effort
+from sgpsolve.report.folding import LONGEST_TABLE, MOST_RANKED, first_of_each_family, first_rows
+from sgpsolve.report.layout import bold, number, paragraph, sections, status_label
+from sgpsolve.report.prices import HELD, constraint_table, sensitivity_table, share_table
+from sgpsolve.report.quantities import (
+    OBJECTIVE,
+    description,
+    has_design,
+    has_objective,
+    slack_unit,
+    unit,
 )
 
-MOST_RANKED = 12
-MOST_TERMS = 8
-NEGLIGIBLE = 1e-9
-SIDES = {"lower": "lower bound", "upper": "upper bound", "fixed": "fixed value"}
 LOOSENING = "Loosen each constraint by that much, in its own units, and they hold together."
 ITERATION_HEADER = f"{'dual iteration':>14}{'objective':>19}{'violation':>12}{'penalty K':>12}"
 
 
-def solution_report(result: Result, full: bool = False) -> list[str]:
-    body = _optimum(result, full) if result.status == "optimal" else _diagnosis(result, full)
-    return sections(_headline(result), *body, _effort(result))
+def solution_report(
+    result: Result, full: bool = False, show: Sequence[str] = (), multipliers: bool = False
+) -> list[str]:
+    """`multipliers` is for a user who chose the scheme or the preset, and so works with them."""
+    headline = f"{bold(printable(_title(result)))}: {status_label(result.status)}{_scope(result)}"
+    body = as_lines(_body(result, full, show, multipliers))
+    return sections([headline, *paragraph(result.message)], body)
+
+
+def report_text(result: Result, full: bool = False, show: Sequence[str] = ()) -> str:
+    """Without colour, and with the warnings that a command prints apart."""
+    lines = sections(solution_report(result, full, show), as_lines([_warnings(result)]))
+    return click.unstyle("\n".join(lines))
+
+
+def report_html(result: Result, full: bool = False, show: Sequence[str] = ()) -> str:
+    parts = [[result.message], *_body(result, full, show, False), _warnings(result)]
+    return as_html(f"{_title(result)}: {result.status}{_scope(result)}", parts)
 
 
 def iteration_line(count: int, entry: HistoryEntry) -> str:
-    return f"{count:>14}{entry.objective:>19.10g}{entry.violation:>12.2e}{entry.penalty:>12.4g}"
+    step, penalty = ("polishing", "") if entry.polishing else (count, f"{entry.penalty:.4g}")
+    return f"{step:>14}{entry.objective:>19.10g}{entry.violation:>12.2e}{penalty:>12}".rstrip()
 
 
 def start_line(count: int, result: Result) -> str:
-    objective = number(result.objective, 10) if result.status == "optimal" else ""
+    objective = number(result.objective, 10) if has_design(result) else ""
     return f"start {count:>3}  {status_label(result.status)}  {objective}".rstrip()
 
 
-def _headline(result: Result) -> list[str]:
-    title = bold(printable(result.name or result.file or "problem"))
-    scope = " (global)" if result.global_ else " (local)" if result.status == "optimal" else ""
-    return [f"{title}: {status_label(result.status)}{scope}", *paragraph(result.message)]
+def _title(result: Result) -> str:
+    return result.name or result.file or "problem"
 
 
-def _optimum(result: Result, full: bool) -> list[list[str]]:
-    sense = "maximum" if result.sense == "maximize" else "minimum"
-    objective = [bold(f"Objective ({sense})  {number(result.objective, 10)}")]
-    if result.bound is not None:
-        objective.append(f"Dual bound           {number(result.bound, 10)}")
-    return [
-        objective,
-        _variables("Variables", result, full),
-        _values("Definitions", result.definitions, {}, full),
-        _constraints(result.constraints, full),
-        _sensitivities(result, full),
-        _term_shares(result, full),
-        _optima(result, full),
+def _scope(result: Result) -> str:
+    if result.status == "feasible":
+        return " (not proved best)"
+    if result.status != "optimal" or not has_objective(result):
+        return ""
+    return " (global)" if result.global_ else " (local)"
+
+
+def _warnings(result: Result) -> Section:
+    return [f"Warning: {warning}" for warning in result.warnings]
+
+
+def _body(result: Result, full: bool, show: Sequence[str], multipliers: bool) -> list[Section]:
+    if not has_design(result):
+        return [*_diagnosis(result, full, show), effort(result, multipliers)]
+    parts = [
+        _objective(result),
+        *design_tables(result, "Variables", full, show),
+        constraint_table(result, full, multipliers or full),
     ]
+    if has_objective(result):
+        prices = sensitivity_table(result, full)
+        has_prices = result.constraints or result.sensitivities
+        parts += [[*prices, HELD] if result.discrete and has_prices else prices]
+    return [*parts, share_table(result, full), _optima(result, full), effort(result, multipliers)]
 
 
-def _diagnosis(result: Result, full: bool) -> list[list[str]]:
+def _objective(result: Result) -> Section:
+    if not has_objective(result):
+        return []
+    sense = "maximum" if result.sense == "maximize" else "minimum"
+    title = f"Objective ({sense if result.status == 'optimal' else 'best found'})"
+    units = unit(result, OBJECTIVE)
+    header = [title, number(result.objective, 10), units, description(result, OBJECTIVE)]
+    return [Table(header, [*_bounds(result), *_discreteness(result)], "<><~", alone=True)]
+
+
+def _bounds(result: Result) -> list[list[str]]:
+    units = unit(result, OBJECTIVE)
+    if result.nodes is None:
+        return [] if result.bound is None else [["dual bound", number(result.bound, 10), units, ""]]
+    side = "upper bound" if result.sense == "maximize" else "lower bound"
+    if result.bound is None:
+        rows = [[side, "none", "", ""]]
+    else:
+        rows = [[side, number(result.bound, 10), units, "proved: no design can do better"]]
+    if result.gap is not None:
+        rows.append(["gap", number(100 * result.gap, 2), "%", ""])
+    return [*rows, ["nodes searched", str(result.nodes), "", ""]]
+
+
+def _discreteness(result: Result) -> list[list[str]]:
+    relaxed, units = result.relaxed_objective, unit(result, OBJECTIVE)
+    if relaxed is None or result.objective is None:
+        return []
+    cost = (result.objective - relaxed) * (-1 if result.sense == "maximize" else 1)
+    rows = [["with --relax", number(relaxed, 10), units, "the discrete variables made continuous"]]
+    if cost < -(result.tolerance or 0.0) * abs(relaxed):  # that was a local optimum only
+        return rows
+    percent = f"{100 * max(cost, 0.0) / abs(relaxed):.3g}% of that" if relaxed else ""
+    return [*rows, ["cost of discreteness", number(max(cost, 0.0), 4), units, percent]]
+
+
+def _diagnosis(result: Result, full: bool, show: Sequence[str]) -> list[Section]:
     conflict = _conflict(result, full)
-    runaway = _names("These run to 0 or infinity", result.runaway, full)
-    if result.status == "infeasible" and conflict:
+    if result.status == "infeasible" and result.conflict:
         return [conflict]
     title = "Last point" if result.status == "unbounded" else "Best point"
+    variables, definitions = design_tables(result, f"{title} (not an optimum)", full, show)
+    there = f"Objective there: {number(result.objective, 10)} {unit(result, OBJECTIVE)}"
+    searched = _bounds(result) if result.nodes is not None else []
     return [
         conflict,
-        runaway,
+        _names("These run to 0 or infinity", result.runaway, full),
+        [Table(["Global search", "", "", ""], searched, "<><~")],
         _worst_rows(result, full),
-        _variables(f"{title} (not an optimum)", result, full),
-        [] if result.objective is None else [f"Objective there  {number(result.objective, 10)}"],
+        variables,
+        definitions if show else [],
+        [there] if has_objective(result) else [],
     ]
 
 
-def _conflict(result: Result, full: bool) -> list[str]:
+def _conflict(result: Result, full: bool) -> Section:
     """With a `relaxation`, the result's point is where the conflict comes nearest to holding."""
     where = "" if result.status == "infeasible" else " near this point"
     title, names = f"These cannot hold together{where}", result.conflict
@@ -89,121 +152,38 @@ def _conflict(result: Result, full: bool) -> list[str]:
     known = all(name in misses or name.endswith((".lower", ".upper")) for name in names)
     if result.relaxation is None or not known:
         return _names(title, names, full)
-    rows = [[name, number(misses[name]) if name in misses else ""] for name in names]
-    return [
-        *table([title, "misses by"], first_of_each_family(rows, LONGEST_TABLE, full), "<>"),
-        *paragraph(LOOSENING),
+    rows = [
+        [name, number(misses[name]) if name in misses else "", slack_unit(result, name)]
+        for name in names
     ]
+    shown = first_of_each_family(rows, LONGEST_TABLE, full)
+    return [Table([title, "misses by", ""], shown, "<><"), LOOSENING]
 
 
-def _names(title: str, names: Sequence[str], full: bool) -> list[str]:
-    shown = first_rows(names, LONGEST_TABLE, full)
-    return [bold(title), *(INDENT + printable(str(name)) for name in shown)] if names else []
+def _names(title: str, names: Sequence[str], full: bool) -> Section:
+    return [Table([title], first_rows([[name] for name in names], LONGEST_TABLE, full), "<")]
 
 
-def _variables(title: str, result: Result, full: bool) -> list[str]:
-    marks = {
-        bound.variable: "fixed" if bound.side == "fixed" else f"at {bound.side} bound"
-        for bound in result.active_bounds
-    }
-    return _values(title, result.variables, marks, full)
-
-
-def _values(
-    title: str, values: Mapping[str, float], marks: Mapping[str, str], full: bool
-) -> list[str]:
-    names = list(values)
-
-    def describe(positions: list[int]) -> str:
-        hidden = [values[names[position]] for position in positions]
-        at_bounds = sum(names[position] in marks for position in positions)
-        span = f"from {number(min(hidden), 4)} to {number(max(hidden), 4)}"
-        return f"{span}, {at_bounds} at a bound" if at_bounds else span
-
-    entries = [
-        Entry([name, number(value), marks.get(name, "")], marks.get(name, "fixed") != "fixed")
-        for name, value in values.items()
-    ]
-    return table([title, "value", ""], fold(entries, describe, full), "<><")
-
-
-def _constraints(rows: Sequence[ConstraintResult], full: bool) -> list[str]:
-    def entry(row: ConstraintResult) -> Entry:
-        slack = "active" if row.active else number(row.slack, 5)
-        cells = [row.name, slack, number(row.multiplier, 6), number(row.shadow_price, 6)]
-        return Entry(cells, row.active + abs(row.elasticity or 0.0))
-
-    def describe(positions: list[int]) -> str:
-        return f"{sum(rows[position].active for position in positions)} active"
-
-    header = ["Constraints", "slack", "multiplier", "shadow price"]
-    return table(header, fold([*map(entry, rows)], describe, full), "<>>>")
-
-
-def _worst_rows(result: Result, full: bool) -> list[str]:
+def _worst_rows(result: Result, full: bool) -> Section:
     violated = [row for row in result.constraints if row.violation > (result.tolerance or 0.0)]
     violated.sort(key=lambda row: -row.violation)
-    rows = [[row.name, number(abs(row.slack), 4), number(row.violation, 2)] for row in violated]
-    header = ["Worst constraints", "violated by", "relative"]
-    return table(header, first_of_each_family(rows, MOST_RANKED, full), "<>>")
-
-
-def _sensitivities(result: Result, full: bool) -> list[str]:
-    """Constants, right-hand sides and bounds in one ranking. Those with no percentage follow."""
-    effects = [
-        *((n, "constant", result.elasticities.get(n), s) for n, s in result.sensitivities.items()),
-        *((c.name, "right side", c.elasticity, c.shadow_price) for c in result.constraints),
-        *((b.variable, SIDES[b.side], b.elasticity, b.shadow_price) for b in result.active_bounds),
-    ]
-    effects = [e for e in effects if abs(e[3] if e[2] is None else e[2]) > NEGLIGIBLE]
-    effects.sort(key=lambda effect: (-abs(effect[2] or 0.0), -abs(effect[3])))
     rows = [
-        [name, kind, "-" if percent is None else f"{percent:+.4g}", f"{slope:+.6g}"]
-        for name, kind, percent, slope in effects
+        [
+            row.name,
+            number(abs(row.slack), 4),
+            slack_unit(result, row.name),
+            number(row.violation, 2),
+        ]
+        for row in violated
     ]
-    header = ["Sensitivity of the objective", "to its", "% per %", "per unit"]
-    return table(header, first_of_each_family(rows, MOST_RANKED, full), "<<>>")
+    header = ["Worst constraints", "violated by", "", "relative"]
+    return [Table(header, first_of_each_family(rows, MOST_RANKED, full), "<><>")]
 
 
-def _term_shares(result: Result, full: bool) -> list[str]:
-    """The dual variables of a geometric program, each as a share of its own row."""
-    rows: list[Row] = []
-    for name, weights in sorted(result.dual_variables.items(), key=_objective_then_heaviest):
-        if len(weights) > 1 and (total := sum(weights)) > NEGLIGIBLE:
-            shares = [f"{weight / total:.1%}" for weight in weights]
-            lines = range(0, len(shares) if full else 1, MOST_TERMS)
-            rows += [["" if i else name, " ".join(shares[i : i + MOST_TERMS])] for i in lines]
-            if len(shares) > MOST_TERMS and not full:
-                rows.append(f"... and {counted(len(shares) - MOST_TERMS, 'more term')}")
-    return table(["Share of each term", ""], first_rows(rows, MOST_RANKED, full), "<<")
-
-
-def _objective_then_heaviest(item: tuple[str, list[float]]) -> tuple[bool, float]:
-    return item[0] != "objective", -sum(item[1])
-
-
-def _optima(result: Result, full: bool) -> list[str]:
+def _optima(result: Result, full: bool) -> Section:
     rows = [
-        [str(rank), number(optimum.objective, 10), str(optimum.reached)]
+        [str(rank), number(optimum.objective, 10), unit(result, OBJECTIVE), str(optimum.reached)]
         for rank, optimum in enumerate(result.optima, start=1)
     ]
-    header = ["Optima found", "objective", "times reached"]
-    return table(header, first_rows(rows, MOST_RANKED, full), "<>>")
-
-
-def _effort(result: Result) -> list[str]:
-    if result.engine is None:
-        return []
-    dual, subproblems, inner = result.iterations
-    method = f"Engine {result.engine}, Scheme {result.scheme}:"
-    work = (
-        f"{counted(dual, 'dual iteration')}, {counted(subproblems, 'subproblem')}, "
-        f"{counted(inner, 'step')}, {duration(result.solve_seconds)}."
-    )
-    lines = [f"{method} {work}"] if len(method + work) < WIDTH else [method, INDENT + work]
-    if len(result.attempts) > 1:
-        lines += paragraph(f"Attempts: {'; '.join(result.attempts)}.")
-    if result.status == "optimal":
-        violation, stationarity = number(result.violation, 2), number(result.stationarity, 2)
-        lines.append(f"Relative violation {violation}, stationarity {stationarity}.")
-    return lines
+    header = ["Optima found", "objective", "", "times reached"]
+    return [Table(header, first_rows(rows, MOST_RANKED, full), "<><>")]

@@ -12,7 +12,8 @@ NAME = r"$\nonsense{$ cost"
         ("run", [NAME, "dual iteration"]),
         ("bench --scheme II --repeat 1", ["fence", "phi=8"]),
         ("sweep --vary widest=-1,1,3", [NAME, "widest", "constraints change", "no optimum"]),
-        ("sweep --vary area=1:16:2:log --vary widest=5,1", ["area", "objective", "change"]),
+        ("sweep --vary area=1:16:2:log --vary widest=5,2", ["widest = 5", "widest = 2", "change"]),
+        ("sweep --vary area=1,16 --vary widest=2:8:7", ["area", "widest", "objective", "change"]),
     ],
 )
 def test_pictures_carry_their_labels_as_plain_text(tmp_path, arguments, texts):

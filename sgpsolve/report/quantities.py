@@ -1,0 +1,63 @@
+"""A result's values by name, with their units and descriptions."""
+
+from __future__ import annotations
+
+from sgpsolve.core.result import Result
+from sgpsolve.report.layout import number
+
+OBJECTIVE = "objective"
+
+
+def has_design(result: Result) -> bool:
+    """Whether its point passed the check. Any other point is only where a solve stopped."""
+    return result.status in ("optimal", "feasible")
+
+
+def has_objective(result: Result) -> bool:
+    return result.sense is not None and result.objective is not None
+
+
+def values_of(result: Result) -> dict[str, float]:
+    return result.definitions | result.variables
+
+
+def family(name: str) -> str:
+    return name.partition("[")[0]
+
+
+def indices(name: str) -> list[str]:
+    """Empty for a scalar."""
+    inside = name.partition("[")[2].removesuffix("]")
+    return inside.split(",") if inside else []
+
+
+def unit(result: Result, name: str) -> str:
+    return result.units.get(name, "")
+
+
+def slack_unit(result: Result, constraint: str) -> str:
+    return unit(result, f"{constraint}.slack")
+
+
+def price_unit(result: Result, per: str) -> str:
+    """The objective's unit divided by `per`."""
+    above = unit(result, OBJECTIVE)
+    if not per or per == above:
+        return "" if per else above
+    return f"{above or 1}/({per})" if any(sign in per for sign in "*/ ") else f"{above or 1}/{per}"
+
+
+def description(result: Result, name: str) -> str:
+    return " ".join(result.descriptions.get(name, "").split())
+
+
+def value_text(result: Result, name: str, value: float | None, digits: int = 7) -> str:
+    """The chosen row's name, or the number. A whole number is given exactly."""
+    if name in result.choices:
+        return result.choices[name]
+    is_whole = value is not None and abs(value) < 1e15 and value == int(value)
+    return number(value, 15 if is_whole and name in result.discrete else digits)
+
+
+def with_unit(text: str, units: str) -> str:
+    return f"{text} [{units}]" if units else text
