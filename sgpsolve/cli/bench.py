@@ -9,17 +9,9 @@ from typing import Any
 import click
 
 from sgpsolve.cli import options
+from sgpsolve.cli.exits import ALL_OPTIMAL, BAD_INPUT, NOT_SOLVED
 from sgpsolve.cli.options import Flags
-from sgpsolve.cli.session import (
-    ALL_OPTIMAL,
-    BAD_INPUT,
-    NOT_SOLVED,
-    Session,
-    open_session,
-    pool_size,
-    problem_files,
-    read_or_report,
-)
+from sgpsolve.cli.session import Session, open_session, pool_size, problem_files, read_or_report
 from sgpsolve.cli.terminal import Terminal
 from sgpsolve.core.options import ENGINES, SCHEMES, THESIS_SCHEMES, Options
 from sgpsolve.core.result import Result
@@ -31,6 +23,11 @@ from sgpsolve.studies.bundled import bundled_problems
 from sgpsolve.studies.comparison import Run, compare, judge_runs, settings_grid
 from sgpsolve.studies.solve_task import SolveTask
 from sgpsolve.studies.sources import read_source
+
+DISCRETE = (
+    "bench compares local methods, which do not handle discrete variables. Solve this model with "
+    "`sgpsolve run`, or declare its variables as continuous to compare the schemes on it."
+)
 
 
 @click.command()
@@ -87,6 +84,7 @@ def bench(paths: Sequence[str], repeat: int, **given: Any) -> None:
       sgpsolve bench --preset thesis --plot schemes.png
       sgpsolve bench plant.yaml --scheme II --scheme IV --phi 2 --phi 10
       sgpsolve bench plant.yaml --engine crgcp --engine ggp --scheme II
+      sgpsolve bench --scheme II --scheme penalty
     """
     grid = {name: given.pop(name) for name in ("engines", "schemes", "k0s", "phis")}
     flags = Flags(**given)
@@ -103,7 +101,7 @@ def bench(paths: Sequence[str], repeat: int, **given: Any) -> None:
         raise options.bad_setting(error) from None
 
     tasks = [SolveTask(read_source(file), base, flags.constants) for file in files]
-    problems = [task for task in tasks if _is_readable(task, flags)]
+    problems = [task for task in tasks if _can_compare(task, flags)]
     runs: dict[str, list[Run]] = {}
     if problems:
         with open_session(flags, pool_size(flags), files) as session:
@@ -114,11 +112,17 @@ def bench(paths: Sequence[str], repeat: int, **given: Any) -> None:
     click.get_current_context().exit(status)
 
 
-def _is_readable(task: SolveTask, flags: Flags) -> bool:
+def _can_compare(task: SolveTask, flags: Flags) -> bool:
     """The file's warnings are shown. Those about an answer would bury the comparison."""
     problem = read_or_report(task, flags)
     for warning in problem.warnings if problem else ():
         Terminal().remark(warning, "warning: ")
+    if problem is not None and problem.domains is not None:
+        message = f"{task.source.path}: {DISCRETE}"
+        if flags.as_json:
+            Terminal().out(to_json(task.abandoned("invalid", message)))
+        Terminal().remark(message)
+        return False
     return problem is not None
 
 

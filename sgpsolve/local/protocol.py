@@ -46,7 +46,8 @@ class Subproblem(NamedTuple):
     weights: Floats
     """w. The Hestenes-Powell step is λ + 2K·w·h."""
     lagrangian: float
-    """f + (λ + 2K·w·h)'h in those same units: the value of d0 that Algorithm 5.1 fits."""
+    """f + (λ + 2K·w·h)'h in those same units: the value of d0 that Algorithm 5.1 fits.
+    NaN, if the values of successive calls belong to no one function, gives the plain step."""
     subproblems: int
     """Linearly constrained (or barrier) subproblems solved in this call."""
     inner: int

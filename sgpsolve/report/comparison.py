@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from statistics import median
 
 from sgpsolve.core.options import Options
 from sgpsolve.core.result import Result
+from sgpsolve.report.effort import WITHOUT_CUBIC_FIT
 from sgpsolve.report.layout import (
     INDENT,
     WIDTH,
@@ -40,6 +43,7 @@ def comparison_report(settings: Sequence[Options], runs: Mapping[str, Sequence[R
         *_cell_tables(labels, runs),
         _legend(every_run) + _chosen_engines(runs),
         _unsolved(runs, len(settings)),
+        _remarks(every_run),
         *_conclusions(complete, labels),
     )
 
@@ -65,9 +69,10 @@ def run_line(setting: Options, result: Result) -> str:
 def setting_labels(settings: Sequence[Options]) -> dict[Options, str]:
     engines = {setting.engine for setting in settings}
     width = max(map(len, engines)) + 1
+    schemes = max(len("III"), *(len(setting.scheme) for setting in settings))
     return {
         setting: (setting.engine.ljust(width) if len(engines) > 1 else "")
-        + f"{setting.scheme:<3} K0={setting.k0:<3g} phi={setting.phi:g}"
+        + f"{setting.scheme:<{schemes}} K0={setting.k0:<3g} phi={setting.phi:g}"
         for setting in settings
     }
 
@@ -153,7 +158,41 @@ def _unsolved(runs: Mapping[str, Sequence[Run]], settings: int) -> list[str]:
             lines += paragraph(f"{title} is not ranked, since only {ended} ended.")
         elif not any(run.at_best for run in of_file):
             lines += paragraph(f"No setting solved {title}. {of_file[0].result.message}")
+        else:
+            lines += [line for text in _failed_methods(title, of_file) for line in paragraph(text)]
     return lines
+
+
+def _failed_methods(title: str, runs: Sequence[Run]) -> list[str]:
+    """Why an engine and scheme failed, if they did so with every K0 and φ."""
+    methods = defaultdict(list)
+    for run in runs:
+        methods[run.result.engine, run.setting.scheme].append(run.result)
+    return [
+        f"{engine} with scheme {scheme} did not solve {title}. {results[0].message}"
+        for (engine, scheme), results in methods.items()
+        if all(result.status != "optimal" for result in results)
+    ]
+
+
+def _remarks(runs: Sequence[Run]) -> list[str]:
+    """What the counts alone do not show about the schemes."""
+    penalties = defaultdict(list)
+    for run in runs:
+        if run.at_best and len(run.result.history) > 1:
+            penalties[run.setting.scheme == "penalty"].append(run.result.history[-1].penalty)
+    texts = []
+    if len(penalties) == 2:
+        texts.append(
+            f"The exterior penalty ended with a median K of {median(penalties[True]):.2g}, and the "
+            f"multiplier schemes with {median(penalties[False]):.3g}."
+        )
+    if any(r.result.engine == "barrier" and r.setting.scheme in WITHOUT_CUBIC_FIT for r in runs):
+        texts.append(
+            "The cubic fit has no effect under the barrier engine, so there Schemes III and IV "
+            "run as Schemes I and II."
+        )
+    return [line for text in texts for line in paragraph(text)]
 
 
 def _ranking_table(

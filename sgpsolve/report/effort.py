@@ -13,24 +13,30 @@ WITHOUT_CUBIC_FIT = {"III": "I", "IV": "II"}
 def effort(result: Result, scheme_given: bool) -> list[str]:
     if result.engine is None:
         return []
-    dual, subproblems, inner = result.iterations
-    scheme = "exterior penalty" if result.scheme == "penalty" else f"Scheme {result.scheme}"
-    method = f"Engine {result.engine}, {scheme}:"
-    work = (
-        f"{counted(dual, 'dual iteration')}, {counted(subproblems, 'subproblem')}, "
-        f"{counted(inner, 'step')}, {duration(result.solve_seconds)}."
-    )
-    lines = [f"{method} {work}"] if len(method + work) < WIDTH else [method, work]
-    if any(entry.polishing for entry in result.history):
+    lines = _work(result)
+    is_local = result.nodes is None
+    if is_local and any(entry.polishing for entry in result.history):
         lines.append("Polishing (Newton's method on the active constraints) took the last steps.")
-    if scheme_given or result.scheme != Options.scheme:
+    if is_local and (scheme_given or result.scheme != Options.scheme):
         lines += _no_effect(result)
-    if len(result.attempts) > 1:
+    if is_local and len(result.attempts) > 1:
         lines.append(f"Attempts: {'; '.join(result.attempts)}.")
     if has_design(result):
         checked = f", stationarity {number(result.stationarity, 2)}" * has_objective(result)
         lines.append(f"Relative violation {number(result.violation, 2)}{checked}.")
     return lines
+
+
+def _work(result: Result) -> list[str]:
+    """On one line if that fits, or else broken where no number is parted from its noun."""
+    dual, subproblems, inner = result.iterations
+    scheme = "exterior penalty" if result.scheme == "penalty" else f"Scheme {result.scheme}"
+    method, seconds = f"{result.engine}, {scheme}", duration(result.solve_seconds)
+    if result.nodes is not None:  # the counts are those of one local solve among many
+        return [f"Branch and bound: {counted(result.nodes, 'node')}, {seconds}."]
+    counts = counted(dual, "dual iteration"), counted(subproblems, "subproblem")
+    parts = [f"Engine {method}:", f"{', '.join(counts)}, {counted(inner, 'step')}, {seconds}."]
+    return [" ".join(parts)] if len(" ".join(parts)) <= WIDTH else parts
 
 
 def _no_effect(result: Result) -> list[str]:

@@ -33,7 +33,10 @@ HELD = "Prices and sensitivities are those with the discrete choices held."
 
 
 def constraint_table(result: Result, full: bool, multipliers: bool) -> Section:
-    rows, priced = result.constraints, has_objective(result)
+    rows = result.constraints
+    # A design that is merely feasible may have no verified prices, and 0 would be a claim.
+    has_prices = result.status == "optimal" or any(row.shadow_price for row in rows)
+    priced = has_objective(result) and has_prices
     columns = [0, 1, 2] + [3] * (priced and multipliers) + [4, 5] * priced
 
     def cells(position: int) -> list[str]:
@@ -51,8 +54,7 @@ def constraint_table(result: Result, full: bool, multipliers: bool) -> Section:
     interest = [row.active + abs(row.elasticity or 0.0) for row in rows]
     shown = Folding([row.name for row in rows], interest, MOST_ACTIVE, cells, describe).rows(full)
     header = ["Constraints", "slack", "", "multiplier", "shadow price", ""]
-    table = Table([header[c] for c in columns], shown, "".join("<><>><"[c] for c in columns))
-    return [table]
+    return [Table([header[c] for c in columns], shown, "".join("<><>><"[c] for c in columns))]
 
 
 class _Effect(NamedTuple):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from sgpsolve.core.result import Result
 from sgpsolve.report.layout import number
 
@@ -44,6 +46,8 @@ def price_unit(result: Result, per: str) -> str:
     above = unit(result, OBJECTIVE)
     if not per or per == above:
         return "" if per else above
+    if re.fullmatch(r"1/[^*/ ]+", per):
+        return f"{above}*{per[2:]}".removeprefix("*")
     return f"{above or 1}/({per})" if any(sign in per for sign in "*/ ") else f"{above or 1}/{per}"
 
 

@@ -109,7 +109,7 @@ def _bounds(result: Result) -> list[list[str]]:
         rows = [[side, number(result.bound, 10), units, "proved: no design can do better"]]
     if result.gap is not None:
         rows.append(["gap", number(100 * result.gap, 2), "%", ""])
-    return [*rows, ["nodes searched", str(result.nodes), "", ""]]
+    return rows
 
 
 def _discreteness(result: Result) -> list[list[str]]:
@@ -131,7 +131,7 @@ def _diagnosis(result: Result, full: bool, show: Sequence[str]) -> list[Section]
     title = "Last point" if result.status == "unbounded" else "Best point"
     variables, definitions = design_tables(result, f"{title} (not an optimum)", full, show)
     there = f"Objective there: {number(result.objective, 10)} {unit(result, OBJECTIVE)}"
-    searched = _bounds(result) if result.nodes is not None else []
+    searched = _bounds(result) if result.nodes is not None and result.status != "infeasible" else []
     return [
         conflict,
         _names("These run to 0 or infinity", result.runaway, full),

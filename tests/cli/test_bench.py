@@ -109,3 +109,19 @@ def test_after_an_interruption_only_completed_problems_are_ranked():
     assert [(rank[1], rank[4]) for rank in ranks] == [("II", "1/1"), ("I", "1/1")]
     assert "b is not ranked, since only 1 of its 2 runs ended." in lines
     assert not any("Ranking" in line for line in comparison_report(settings, cut_short))
+
+
+def test_it_says_that_it_does_not_take_discrete_variables(tmp_path):
+    whole = write(tmp_path / "whole.yaml", "variables: {n: {integer: true}}\nminimize: n + 5/n")
+    outcome = invoke("bench", whole, "--json")
+    (line,) = json_lines(outcome.stdout)
+    assert (outcome.exit_code, line["status"]) == (2, "invalid")
+    assert "discrete variables" in line["message"]
+
+
+def test_it_shows_what_the_exterior_penalty_costs():
+    grid = ("--scheme", "II", "--scheme", "penalty", "--phi", 8, "--repeat", 1)
+    command = ("bench", bundled_problems()["equality-b"], *grid)
+    assert "The exterior penalty ended with a median K of" in invoke(*command).stdout
+    cut_short = " ".join(invoke(*command, "--max-iterations", 7).stdout.split())
+    assert "crgcp with scheme penalty did not solve equality-b. The limit of 7" in cut_short

@@ -195,9 +195,10 @@ def test_a_discrete_design_that_is_not_proved_best():
     search = {"bound": 12.6, "gap": 0.1, "nodes": 41, "relaxed_objective": 12.5}
     lines = report(replace(FENCED, status="feasible", global_=False, discrete=["width"], **search))
     assert lines[0] == "fence: feasible (not proved best)"
-    expected = {"gap 10 %", "nodes searched 41", "cost of discreteness 1.5 12% of that", "width 3"}
+    expected = {"gap 10 %", "cost of discreteness 1.5 12% of that", "width 3"}
     assert expected <= {*lines}
     assert starting(lines, "lower bound 12.6")
+    assert starting(lines, "Branch and bound: 41 nodes")
     assert any("discrete choices held" in line for line in lines)
 
 
