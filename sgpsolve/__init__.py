@@ -10,51 +10,70 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sgpsolve.core.result import Result
+    from sgpsolve.api.result import Result
+    from sgpsolve.api.solving import solve, sweep
     from sgpsolve.formats.loading import load
     from sgpsolve.formats.saving import save
+    from sgpsolve.modeling.arrays import ConstraintArray, ExpressionArray
     from sgpsolve.modeling.errors import ProblemError
-    from sgpsolve.modeling.expression import (
-        Constant,
-        Constraint,
-        Expression,
-        Variable,
+    from sgpsolve.modeling.expression import Constant, Constraint, Expression, Variable
+    from sgpsolve.modeling.functions import (
+        atan,
+        cos,
         exp,
         log,
+        log10,
+        logmean,
+        maximum,
+        minimum,
+        sin,
         sqrt,
+        tan,
+        tanh,
     )
     from sgpsolve.modeling.problem import Problem
-    from sgpsolve.solve import solve
 
 __version__ = "0.1.0"
 __all__ = [
     "Constant",
     "Constraint",
+    "ConstraintArray",
     "Expression",
+    "ExpressionArray",
     "Problem",
     "ProblemError",
     "Result",
     "Variable",
+    "atan",
+    "cos",
     "exp",
     "load",
     "log",
+    "log10",
+    "logmean",
+    "maximum",
+    "minimum",
     "save",
+    "sin",
     "solve",
     "sqrt",
+    "sweep",
+    "tan",
+    "tanh",
 ]
 
-_HOMES = {
-    "Problem": "modeling.problem",
-    "ProblemError": "modeling.errors",
-    "Result": "core.result",
-    "load": "formats.loading",
-    "save": "formats.saving",
-    "solve": "solve",
-    **dict.fromkeys(
-        ("Constant", "Constraint", "Expression", "Variable", "exp", "log", "sqrt"),
-        "modeling.expression",
-    ),
+_MODULES = {
+    "api.result": "Result",
+    "api.solving": "solve sweep",
+    "formats.loading": "load",
+    "formats.saving": "save",
+    "modeling.arrays": "ConstraintArray ExpressionArray",
+    "modeling.errors": "ProblemError",
+    "modeling.expression": "Constant Constraint Expression Variable",
+    "modeling.functions": "atan cos exp log log10 logmean maximum minimum sin sqrt tan tanh",
+    "modeling.problem": "Problem",
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
 
 class _Package(ModuleType):

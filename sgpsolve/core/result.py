@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Literal, NamedTuple
 
 Status = Literal[
@@ -15,6 +16,9 @@ Status = Literal[
     "failed",
     "invalid",
 ]
+
+VALUES_IN_REPR = 4
+"""As many variables as leave a result's repr about one line long."""
 
 
 class ConstraintResult(NamedTuple):
@@ -84,7 +88,7 @@ class SearchProgress(NamedTuple):
     bound: float | None
 
 
-@dataclass
+@dataclass(repr=False)
 class Result:
     status: Status
     message: str
@@ -142,3 +146,15 @@ class Result:
     """What makes up the objective, under "objective", and each active constraint."""
     set_by: dict[str, str] = field(default_factory=dict)
     """For a constraint, or a bound such as "x.upper": the constant that is its right side."""
+
+    def __repr__(self) -> str:
+        parts = [f"{self.status}{' (global)' * self.global_}"]
+        if self.objective is not None and self.sense is not None:
+            parts.append(f"objective {self.objective:.6g}")
+        parts += [f"{n}={v:.6g}" for n, v in islice(self.variables.items(), VALUES_IN_REPR)]
+        if len(self.variables) > VALUES_IN_REPR:
+            parts.append(f"and {len(self.variables) - VALUES_IN_REPR} more")
+        return f"<Result: {', '.join(parts)}>"
+
+    def __str__(self) -> str:
+        return f"{self!r}\n{self.message}"

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from sgpsolve.core.operators import call
-from sgpsolve.core.tolerances import CANCELLATION
 from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.evaluation import evaluate, exact_sum, real_power
 from sgpsolve.modeling.expression import (
     Call,
     Constant,
@@ -15,9 +15,7 @@ from sgpsolve.modeling.expression import (
     Number,
     Power,
     Product,
-    Sum,
-    Variable,
-    bottom_up,
+    children,
 )
 
 
@@ -33,25 +31,22 @@ def division_by_zero() -> Fault:
 
 
 def total(values: Sequence[float]) -> float:
-    """The sum, with what is only rounding noise (0.1 + 0.2 - 0.3) made exactly zero."""
-    try:
-        result = math.fsum(values)
-    except (OverflowError, ValueError):
-        raise out_of_range() from None
-    noise = CANCELLATION * max(map(abs, values), default=0.0)
-    return 0.0 if abs(result) < noise else result
+    result = exact_sum(values)
+    if math.isnan(result):
+        raise out_of_range()
+    return result
 
 
 def power(base: float, exponent: float) -> float:
-    if base == 0 and exponent < 0:
+    result = real_power(base, exponent)
+    if not math.isnan(result):
+        return result
+    if base == 0:
         raise division_by_zero()
-    try:
-        return math.pow(base, exponent)
-    except OverflowError:
-        raise out_of_range() from None
-    except ValueError:
+    if base < 0 and exponent % 1:
         cause = f"the negative number {base:g} is raised to the fractional power {exponent:g}"
-        raise Fault(cause, "Check its sign, or move the minus outside the power") from None
+        raise Fault(cause, "Check its sign, or move the minus outside the power")
+    raise out_of_range()
 
 
 def apply(function: str, arguments: Sequence[float]) -> float:
@@ -70,39 +65,32 @@ def value_of(root: Expression) -> float:
     if isinstance(root, Number | Constant):
         result = root.value
     else:
-        values: dict[Expression, float] = {}
-        for node in bottom_up([root]):
-            values[node] = _evaluate(node, values)
+        try:
+            values = evaluate([root], {})
+        except KeyError as missing:
+            raise Fault(
+                f"the variable {missing.args[0].name} stands where a fixed number is needed",
+                "Use numbers and constants here, "
+                "and put relations between variables in a constraint",
+            ) from None
+        for node, value in values.items():
+            if not math.isfinite(value):
+                _explain(node, [values[operand] for operand in children(node)])
         result = values[root]
     if math.isnan(result):
         raise Fault("the value is not a number (NaN)", "Give a number")
     return result
 
 
-def _evaluate(node: Expression, values: Mapping[Expression, float]) -> float:
-    if isinstance(node, Number | Constant):
-        return node.value
-    if isinstance(node, Sum):
-        return total([sign * values[p] for p, sign in zip(node.parts, node.signs, strict=True)])
-    if isinstance(node, Product):
-        return _quotient([values[f] for f in node.factors], [values[d] for d in node.divisors])
-    if isinstance(node, Power):
-        return power(values[node.base], values[node.exponent])
-    if isinstance(node, Call):
-        return apply(node.function, [values[argument] for argument in node.arguments])
-    assert isinstance(node, Variable)
-    raise Fault(
-        f"the variable {node.name} stands where a fixed number is needed",
-        "Use numbers and constants here, and put relations between variables in a constraint",
-    )
-
-
-def _quotient(factors: list[float], divisors: list[float]) -> float:
-    if 0 in divisors:
+def _explain(node: Expression, operands: list[float]) -> None:
+    """Raise the reason why `node` is not finite, unless an operand already was not."""
+    if isinstance(node, Product) and 0 in operands[len(node.factors) :]:
         raise division_by_zero()
-    result = math.prod(factors, start=1.0)
-    for divisor in divisors:
-        result /= divisor
-    if math.isinf(result) and all(map(math.isfinite, factors)):
+    if not operands or any(map(math.isnan, operands)):
+        return
+    if isinstance(node, Power):
+        power(*operands)
+    elif isinstance(node, Call):
+        apply(node.function, operands)
+    elif all(map(math.isfinite, operands)):
         raise out_of_range()
-    return result

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
@@ -57,6 +56,8 @@ class Links:
     """The nodes that are kept whole."""
     nonsmooth: Mapping[Expression, int]
     """The calls of max, min and abs."""
+    held: frozenset[Variable] = frozenset()
+    """Variables that were fixed afterwards, so that their written bounds no longer apply."""
 
 
 def compile_statement(
@@ -74,10 +75,6 @@ def compile_statement(
     statement = _Statement(variables, objective, sense, constraints, definitions, lower < 0)
     model, links = statement.lifted(origin)
     return model, Box(lower, upper, positive.astype(bool)), start, links
-
-
-def compile_model(*arguments: Any) -> tuple[Model, Box, Floats]:
-    return compile_statement(*arguments)[:3]
 
 
 @dataclass(frozen=True)

@@ -2,75 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
-from sgpsolve.modeling.expression import (
-    Call,
-    Constant,
-    Expression,
-    Number,
-    Power,
-    Product,
-    Sum,
-    Variable,
-)
+from sgpsolve.modeling.expression import Constant, Expression, Variable, children
+from sgpsolve.modeling.notation import Text, atom, leaf_value, operation
 
 LONGEST = 70
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+"""Characters: what fits on a line of a message."""
 
 
 def excerpt(node: Expression, names: Mapping[Expression, str] | None = None) -> str:
     """`node` as it might be written, cut short if long. Nodes in `names` go by those names."""
-    text = ""
-    for piece in _pieces(node, _SUM, names or {}, LONGEST):
-        text += piece
-        if len(text) > LONGEST:
-            return text[: LONGEST - 3] + "..."
-    return text
+    known = names or {}
+    # Nearly every node adds a character, so later ones would be cut off however large the tree.
+    nodes_left = 2 * LONGEST
 
+    def text_of(node: Expression) -> Text:
+        nonlocal nodes_left
+        nodes_left -= 1
+        if isinstance(node, Variable | Constant):
+            return atom(str(node.name))
+        if node in known or nodes_left < 0:
+            return atom(known.get(node, "..."))
+        if not (below := children(node)):
+            return atom(f"{leaf_value(node):.12g}")
+        return operation(node, [text_of(part) for part in below[:LONGEST]])
 
-def _pieces(
-    node: Expression, tightness: int, names: Mapping[Expression, str], depth: int
-) -> Iterator[str]:
-    if isinstance(node, Variable | Constant):
-        yield str(node.name)
-    elif node in names or not depth:
-        yield names.get(node, "...")
-    else:
-        enclosed = _tightness(node) < tightness
-        yield "(" * enclosed
-        for text, operand, needed in _operands(node):
-            yield text
-            if operand is not None:
-                yield from _pieces(operand, needed, names, depth - 1)
-        yield ")" * enclosed
-
-
-def _tightness(node: Expression) -> int:
-    if isinstance(node, Sum) or (isinstance(node, Number) and node.value < 0):
-        return _SUM
-    if isinstance(node, Product):
-        return _PRODUCT
-    return _POWER if isinstance(node, Power) else _ATOM
-
-
-def _operands(node: Expression) -> list[tuple[str, Expression | None, int]]:
-    """Each operand, with the text before it and how tightly it must bind to go unenclosed."""
-    if isinstance(node, Sum) and node.parts:
-        signs = [" + " if sign > 0 else " - " for sign in node.signs[:LONGEST]]
-        signs[0] = signs[0].strip(" +")
-        return [(sign, part, _PRODUCT) for sign, part in zip(signs, node.parts, strict=False)]
-    if isinstance(node, Product):
-        first, *others = node.factors[:LONGEST] or [Number(1.0)]
-        return [
-            ("", first, _PRODUCT),
-            *(("*", factor, _PRODUCT) for factor in others),
-            *(("/", divisor, _POWER) for divisor in node.divisors[:LONGEST]),
-        ]
-    if isinstance(node, Power):
-        return [("", node.base, _ATOM), ("^", node.exponent, _ATOM)]
-    if isinstance(node, Call):
-        openings = [f"{node.function}(", *[", "] * LONGEST]
-        pairs = zip(openings, node.arguments, strict=False)
-        return [*((text, argument, _SUM) for text, argument in pairs), (")", None, _SUM)]
-    return [(f"{node.value:.12g}" if isinstance(node, Number) else "0", None, _SUM)]
+    text = text_of(node).text
+    return text if len(text) <= LONGEST else text[: LONGEST - 3] + "..."

@@ -15,6 +15,7 @@ from sgpsolve.core.operators import EXP, LOG, LOOKUP, Form, named
 from sgpsolve.modeling import arithmetic, limits, signomial
 from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.evaluation import through
 from sgpsolve.modeling.expression import (
     Call,
     Constant,
@@ -77,7 +78,9 @@ class Expander:
             self._depth += 1
             try:
                 if self._depth == _DEEPEST_RECURSION:
-                    for below in bottom_up([node], self._expanded, self._operands):
+                    for below in bottom_up(
+                        [node], self._expanded, through(self._replaced, children)
+                    ):
                         self.expand(below)
                 else:
                     self._expanded[node] = self._operation(node)
@@ -87,9 +90,6 @@ class Expander:
             finally:
                 self._depth -= 1
         return self._expanded[node]
-
-    def _operands(self, node: Expression) -> Sequence[Expression]:
-        return (self._replaced[node],) if node in self._replaced else children(node)
 
     def _finite(self, node: Number | Constant) -> float:
         if not math.isfinite(node.value):

@@ -8,7 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from numbers import Real
-from typing import Any, Literal, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, overload
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from sgpsolve.modeling.arrays import ExpressionArray, Operand
 
 Relation = Literal["<=", ">=", "=="]
 
@@ -17,7 +22,7 @@ class Expression:
     """The base of every node. Arithmetic builds larger ones, and comparison a Constraint."""
 
     __slots__ = ()
-    __array_ufunc__ = None  # makes a NumPy scalar on the left defer to the methods below
+    __pandas_priority__ = 5000  # above a DataFrame's 4000, so that pandas defers to these methods
     __hash__ = object.__hash__
 
     def __add__(self, other: Expression | float) -> Expression:
@@ -56,6 +61,9 @@ class Expression:
     def __pos__(self) -> Expression:
         return self
 
+    def __abs__(self) -> Expression:
+        return Call("abs", self)
+
     def __le__(self, other: Expression | float) -> Constraint:
         return _relate(self, "<=", other)
 
@@ -66,7 +74,10 @@ class Expression:
         return _relate(self, "==", other)
 
     def __lt__(self, other: object) -> NoReturn:
-        raise TypeError("a strict inequality has no optimum on its boundary. Use <= or >=.")
+        raise TypeError(
+            "a strict inequality has no optimum on its boundary. Use <= or >=. In place of the "
+            "built-in max and min, use sgpsolve.maximum(a, b) and sgpsolve.minimum(a, b)."
+        )
 
     __gt__ = __lt__
 
@@ -74,7 +85,20 @@ class Expression:
         raise TypeError("^ is not a power in Python. Write x**2.")
 
     def __float__(self) -> NoReturn:
-        raise TypeError("an expression is not a number. Use sgpsolve's own sqrt, exp and log.")
+        raise TypeError(
+            "an expression is not a number. Use sgpsolve's own sqrt, exp, log, sin and so on in "
+            "place of math's, and result[expression] for its value after a solve."
+        )
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        from sgpsolve.modeling.dispatch import apply_ufunc
+
+        return apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        from sgpsolve.modeling.dispatch import apply_function
+
+        return apply_function(function, args, kwargs)
 
     def __repr__(self) -> str:
         from sgpsolve.modeling.excerpt import excerpt
@@ -90,31 +114,71 @@ class Number(Expression):
 
 
 class Constant(Expression):
-    """A named number. `formula` is set where it is computed from other constants.
+    """A named number, or with an array for `value` an array of them: `c[0]`, `c[1]` and so on.
 
-    `is_index` is set once it has decided an index or a range: it then has no derivative.
+    `formula` is set where it is computed from other constants.
     """
 
-    __slots__ = ("description", "formula", "is_index", "name", "units", "value")
+    __slots__ = ("description", "formula", "is_index", "name", "place", "units", "value")
 
-    def __init__(
-        self,
+    name: str
+    value: float
+    formula: Expression | None
+    units: str | None
+    description: str | None
+    is_index: bool
+    """Set once it has decided an index or a range: it then has no derivative."""
+    place: tuple[int, ...]
+    """Its index in an array that was made in Python."""
+
+    @overload
+    def __new__(  # type: ignore[overload-overlap]
+        cls,
         name: str,
         value: float,
         formula: Expression | None = None,
         *,
         units: str | None = None,
         description: str | None = None,
-    ) -> None:
-        self.units, self.description = units, description
+    ) -> Constant: ...
+
+    @overload
+    def __new__(  # type: ignore[misc]
+        cls,
+        name: str,
+        value: ArrayLike,
+        *,
+        units: str | None = None,
+        description: str | None = None,
+    ) -> ExpressionArray: ...
+
+    def __new__(
+        cls,
+        name: str,
+        value: Any,
+        formula: Expression | None = None,
+        *,
+        units: str | None = None,
+        description: str | None = None,
+    ) -> Any:
+        if type(value) is not float and _is_array(value):
+            from sgpsolve.modeling.arrays import constant_array
+
+            return constant_array(name, value, units=units, description=description)
+        self = object.__new__(cls)
         self.name, self.value, self.formula = name, float(value), formula
-        self.is_index = False
+        self.units, self.description = units, description
+        self.is_index, self.place = False, ()
+        return self
+
+    def __getnewargs__(self) -> tuple[str, float]:
+        return self.name, self.value
 
 
 class Variable(Expression):
     """An unknown, strictly positive unless `lower` says otherwise. Bounds may use constants.
 
-    `choices` names the rows that a `choose` variable picks from; its value counts them from 1.
+    With `shape` it is an array of unknowns, and its bounds, start and step may be arrays too.
     """
 
     __slots__ = (
@@ -125,6 +189,7 @@ class Variable(Expression):
         "line",
         "lower",
         "name",
+        "place",
         "start",
         "step",
         "units",
@@ -132,25 +197,88 @@ class Variable(Expression):
         "values",
     )
 
-    def __init__(
-        self,
+    name: str
+    lower: Expression | float | None
+    upper: Expression | float | None
+    start: Expression | float | None
+    integer: bool
+    binary: bool
+    step: Expression | float | None
+    values: Sequence[Expression | float] | None
+    units: str | None
+    description: str | None
+    choices: Sequence[str] | None
+    """The rows that a `choose` variable picks from; its value counts them from 1."""
+    line: int | None
+    place: tuple[int, ...]
+    """Its index in an array that was made in Python."""
+
+    @overload
+    def __new__(
+        cls,
         name: str,
         lower: Expression | float | None = None,
         upper: Expression | float | None = None,
         start: Expression | float | None = None,
         *,
+        shape: None = None,
         integer: bool = False,
         binary: bool = False,
         step: Expression | float | None = None,
-        values: Sequence[Expression | float] | None = None,
+        values: Iterable[Expression | float] | None = None,
         units: str | None = None,
         description: str | None = None,
-    ) -> None:
+    ) -> Variable: ...
+
+    @overload
+    def __new__(  # type: ignore[misc]
+        cls,
+        name: str,
+        lower: Operand | None = None,
+        upper: Operand | None = None,
+        start: Operand | None = None,
+        *,
+        shape: int | tuple[int, ...],
+        integer: bool = False,
+        binary: bool = False,
+        step: Operand | None = None,
+        values: Iterable[Expression | float] | None = None,
+        units: str | None = None,
+        description: str | None = None,
+    ) -> ExpressionArray: ...
+
+    def __new__(
+        cls,
+        name: str,
+        lower: Any = None,
+        upper: Any = None,
+        start: Any = None,
+        *,
+        shape: int | tuple[int, ...] | None = None,
+        integer: bool = False,
+        binary: bool = False,
+        step: Any = None,
+        values: Any = None,
+        units: str | None = None,
+        description: str | None = None,
+    ) -> Any:
+        if isinstance(values, Iterable) and not isinstance(values, Sequence):
+            values = list(values)
+        if shape is not None:
+            from sgpsolve.modeling.arrays import variable_array
+
+            each = {"lower": lower, "upper": upper, "start": start, "step": step}
+            kind = {"integer": integer, "binary": binary, "values": values}
+            return variable_array(name, shape, each, **kind, units=units, description=description)
+        self = object.__new__(cls)
+        self.name, self.lower, self.upper, self.start = name, lower, upper, start
         self.integer, self.binary, self.step, self.values = integer, binary, step, values
         self.units, self.description = units, description
-        self.choices: Sequence[str] | None = None
-        self.name, self.lower, self.upper, self.start = name, lower, upper, start
-        self.line: int | None = None
+        self.choices, self.line, self.place = None, None, ()
+        return self
+
+    def __getnewargs__(self) -> tuple[str]:
+        return (self.name,)
 
 
 class Sum(Expression):
@@ -172,6 +300,9 @@ class Sum(Expression):
     @property
     def signs(self) -> Sequence[int]:
         return self._signs if len(self._signs) == self._count else self._signs[: self._count]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sum, (self.parts, self.signs)
 
     def _extended(self, part: Expression, sign: int) -> Sum:
         if len(self._parts) > self._count:
@@ -224,7 +355,8 @@ class Constraint:
     def __bool__(self) -> NoReturn:
         raise TypeError(
             f"the constraint {self!r} is neither true nor false. "
-            "Write a chain such as a <= f <= b as two constraints, and do not use !=."
+            "Write a chain such as a <= f <= b as two constraints, a <= f and f <= b, and do not "
+            "use !=. To compare a list of expressions at once, write np.hstack([x, y]) <= b."
         )
 
     def __repr__(self) -> str:
@@ -251,6 +383,8 @@ def as_expression(value: object) -> Expression:
         return value
     if isinstance(value, Real):
         return Number(float(value))
+    if _is_array(value):
+        raise TypeError("expected one expression, not an array. Add up its elements with .sum().")
     raise TypeError(f"expected a number or an expression, not {type(value).__name__}.")
 
 
@@ -298,16 +432,25 @@ def _combine(
 ) -> Expression:
     if isinstance(left, Expression | Real) and isinstance(right, Expression | Real):
         return build(as_expression(left), as_expression(right))
-    return _NOT_IMPLEMENTED  # type: ignore[no-any-return]
+    return _with_array(lambda a, b: _combine(build, a, b), left, right)  # type: ignore[no-any-return]
 
 
 def _relate(left: Expression, relation: Relation, right: object) -> Constraint:
     if isinstance(right, Expression | Real):
         return Constraint(left, relation, as_expression(right))
-    return _NOT_IMPLEMENTED  # type: ignore[no-any-return]
+    return _with_array(lambda a, b: _relate(a, relation, b), left, right)  # type: ignore[no-any-return]
 
 
-_NOT_IMPLEMENTED: Any = NotImplemented
+def _with_array(operation: Callable[[Any, Any], Any], left: object, right: object) -> Any:
+    if not (hasattr(left, "__array__") or hasattr(right, "__array__")):
+        return NotImplemented
+    from sgpsolve.modeling.arrays import elementwise
+
+    return elementwise(operation, left, right)
+
+
+def _is_array(value: object) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
 def _add(left: Expression, right: Expression) -> Expression:

@@ -8,26 +8,26 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from sgpsolve.core.model import ObjectiveFunction
+from sgpsolve.modeling.arrays import ExpressionArray, flattened, in_array_order, named_elements
 from sgpsolve.modeling.compilation import Origin, collection_paused, compile_statement
 from sgpsolve.modeling.domains import domains_of
-from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError, quoted
+from sgpsolve.modeling.errors import Fault, FaultLog
 from sgpsolve.modeling.expression import (
     Constant,
-    Constraint,
     Expression,
     Number,
     Variable,
     as_expression,
-    bottom_up,
-    children,
 )
+from sgpsolve.modeling.naming import Constraints, check_unique, named_constraints
+from sgpsolve.modeling.substitution import all_nodes
 from sgpsolve.modeling.term_arrays import statement_from_arrays
-from sgpsolve.modeling.units.statement import OBJECTIVE, ConvertedStatement, in_natural_units
+from sgpsolve.modeling.units.statement import OBJECTIVE, ConvertedStatement
 from sgpsolve.modeling.units.unit import is_literal
-from sgpsolve.modeling.usage import declared_expressions
 
 Objective = Expression | float | ObjectiveFunction
-Constraints = Iterable[Constraint] | Mapping[str, Constraint | Iterable[Constraint]]
+Variables = Iterable[Variable | ExpressionArray]
+Constants = Iterable[Constant | ExpressionArray] | Mapping[str, Constant]
 
 
 class Problem:
@@ -47,9 +47,9 @@ class Problem:
         minimize: Objective | None = None,
         maximize: Objective | None = None,
         constraints: Constraints = (),
-        variables: Iterable[Variable] | None = None,
-        definitions: Mapping[str, Expression | float] | None = None,
-        constants: Iterable[Constant] | Mapping[str, Constant] | None = None,
+        variables: Variables | None = None,
+        definitions: Mapping[str, Expression | ExpressionArray | float] | None = None,
+        constants: Constants | None = None,
         name: str | None = None,
         description: str | None = None,
         source: str | None = None,
@@ -75,9 +75,13 @@ class Problem:
         """For a variable in degC or degF: the model's value less the declared one."""
         self.folded: dict[str, str] = {}
         """For a fixed variable of a .nl file: the constant that stands for it in expressions."""
-        self.definitions = {key: as_expression(node) for key, node in (definitions or {}).items()}
+        self.definitions = {
+            key: as_expression(node)
+            for entry in (definitions or {}).items()
+            for key, node in named_elements(*entry)
+        }
         with collection_paused():
-            self.constraints = list(_named(constraints))
+            self.constraints = list(named_constraints(constraints))
             if not (self.has_objective or self.constraints or _origin):
                 raise TypeError("give exactly one of minimize= and maximize=, or constraints=.")
             self.variables, listed = self._symbols(variables, constants)
@@ -147,17 +151,16 @@ class Problem:
         problem.folded = self.folded
         return problem
 
-    def in_own_units(self, expression: Expression) -> Expression:
-        """A further expression as plain arithmetic, in the units that a definition would take.
+    def nodes(self) -> Iterator[Expression]:
+        """Every node of the problem, each after all that it depends on."""
+        return all_nodes([*self.constants.values(), *self.variables, *self._roots()])
 
-        Its variables stand for the model's values, which include `offsets`.
-        """
-        if self.declared_units is None:
-            return expression
-        try:
-            return in_natural_units(expression)
-        except Fault as fault:
-            raise ProblemError.of(None, fault) from None
+    def __getstate__(self) -> tuple[list[Expression], dict[str, Any]]:
+        """Pickle meets the nodes from the leaves up, so that no tree is too deep for it."""
+        return list(self.nodes()), vars(self)
+
+    def __setstate__(self, state: tuple[list[Expression], dict[str, Any]]) -> None:
+        vars(self).update(state[1])
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
@@ -197,29 +200,35 @@ class Problem:
         remedy = f'{argument}= takes a dict whose keys are "{OBJECTIVE}" and names of definitions.'
         if not isinstance(given, Mapping | None):
             raise TypeError(remedy)
-        for name in given or ():
-            if name != OBJECTIVE and name not in self.definitions:
+        texts = {}
+        for name, text in (given or {}).items():
+            if name == OBJECTIVE or name in self.definitions:
+                texts[name] = str(text)
+            elif family := [key for key in self.definitions if key.startswith(f"{name}[")]:
+                texts |= dict.fromkeys(family, str(text))
+            else:
                 raise ValueError(f"{name!r} is not a definition. {remedy}")
-        return {name: str(text) for name, text in (given or {}).items()}
+        return texts
 
     def _symbols(
         self,
-        variables: Iterable[Variable] | None,
-        constants: Iterable[Constant] | Mapping[str, Constant] | None,
+        variables: Variables | None,
+        constants: Constants | None,
     ) -> tuple[list[Variable], list[Constant]]:
         """The variables and constants as given, or else in order of first appearance."""
-        unknowns = list(variables if variables is not None else ())
-        known = list(constants.values() if isinstance(constants, Mapping) else constants or ())
+        unknowns = flattened(variables if variables is not None else ())
+        given = constants.values() if isinstance(constants, Mapping) else constants
+        known = flattened(given if given is not None else ())
         if not all(isinstance(variable, Variable) for variable in unknowns):
             raise TypeError("variables= takes Variable objects, such as Variable('x').")
         if not all(isinstance(constant, Constant) for constant in known):
             raise TypeError("constants= takes Constant objects, such as Constant('price', 2.5).")
         if variables is None or constants is None:
-            nodes = list(bottom_up([*unknowns, *self._roots()], below=_all_below))
+            nodes = list(all_nodes([*unknowns, *self._roots()]))
             if variables is None:
-                unknowns = [node for node in nodes if isinstance(node, Variable)]
+                unknowns = in_array_order([node for node in nodes if isinstance(node, Variable)])
             if constants is None:
-                known = [node for node in nodes if isinstance(node, Constant)]
+                known = in_array_order([node for node in nodes if isinstance(node, Constant)])
         return unknowns, known
 
     def _roots(self) -> Iterator[Expression]:
@@ -235,54 +244,5 @@ class Problem:
         symbols: list[tuple[str, int | None]] = [(constant.name, None) for constant in constants]
         symbols += [(variable.name, variable.line) for variable in self.variables]
         symbols += [(name, None) for name in self.definitions]
-        _check_unique(symbols, "name", log)
-        _check_unique([(c.name, c.line) for c in self.constraints], "constraint name", log)
-
-
-def _check_unique(names: Iterable[tuple[object, int | None]], kind: str, log: FaultLog) -> None:
-    first_lines: dict[str, int | None] = {}
-    for name, line in names:
-        if not isinstance(name, str) or not name:
-            log.add(Fault(f"{name!r} is not a {kind}", "Give some text", line))
-        elif name in first_lines:
-            earlier = f" (first on line {first_lines[name]})" if first_lines[name] else ""
-            cause = f"the {kind} {quoted(name)} is used twice{earlier}"
-            log.add(Fault(cause, "Rename one of them", line))
-        else:
-            first_lines[name] = line
-
-
-def _all_below(node: Expression) -> Iterable[Expression]:
-    if isinstance(node, Variable):
-        return declared_expressions(node)
-    if isinstance(node, Constant) and node.formula is not None:
-        return [node.formula]
-    return children(node)
-
-
-def _named(constraints: Constraints) -> Iterator[Constraint]:
-    """Every constraint with its name. The caller's own objects are left as they are."""
-    if isinstance(constraints, Mapping):
-        for name, entry in constraints.items():
-            if isinstance(entry, Iterable) and not isinstance(entry, str):
-                for index, member in enumerate(entry, 1):
-                    yield _renamed(member, f"{name}[{index}]")
-            else:
-                yield _renamed(entry, name)
-    elif isinstance(constraints, Iterable):
-        for position, constraint in enumerate(constraints, 1):
-            has_name = isinstance(constraint, Constraint) and constraint.name is not None
-            yield constraint if has_name else _renamed(constraint, f"constraint_{position}")
-    else:
-        raise TypeError("constraints= takes a list of constraints, or a dict of them by name.")
-
-
-def _renamed(constraint: object, name: str) -> Constraint:
-    if not isinstance(constraint, Constraint):
-        raise TypeError(
-            f"{name} is a {type(constraint).__name__}, not a constraint. "
-            "Compare expressions in Variable objects with <=, >= or ==."
-        )
-    copy = Constraint(constraint.left, constraint.relation, constraint.right, name)
-    copy.line = constraint.line
-    return copy
+        check_unique(symbols, "name", log)
+        check_unique([(c.name, c.line) for c in self.constraints], "constraint name", log)

@@ -3,7 +3,8 @@ import random
 
 import pytest
 
-from sgpsolve.modeling.evaluation import constant_derivatives, evaluate
+from sgpsolve.modeling.derivatives import constant_derivatives
+from sgpsolve.modeling.evaluation import evaluate
 from sgpsolve.modeling.expression import Call, Constant, Number, Power, Product, Sum, Variable
 
 HALF = Number(0.5)
