@@ -130,9 +130,7 @@ def _constants(problem: Problem, given: dict[str, Any]) -> dict[str, Any]:
     changed = dict(by_element(others, problem.constants, "constant")) | as_given
     for name, value in changed.items():
         if not isinstance(value, Real | str):
-            raise Fault(
-                f"the value for {name} is not a number", "Give one, or use sweep for several"
-            )
+            raise Fault(f"the value for {name} is not a number", "Give one, or use sweep")
     return changed
 
 

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from sgpsolve.modeling.expression import Constant, Constraint, Expression, Variable, as_expression
 
 Operand: TypeAlias = "Expression | ExpressionArray | ArrayLike"
-Objects = NDArray[np.object_]
+Objects = NDArray[Any]
 
 _Element = TypeVar("_Element", Expression, Constraint)
 _Symbol = TypeVar("_Symbol", Variable, Constant)
@@ -186,9 +186,9 @@ def variable_array(
                 "Give one number, or one for each element."
             ) from None
     for place in np.ndindex(elements.shape):
-        own = {key: array[place] for key, array in spread.items()}
-        elements[place] = Variable(element_name(name, place), **own, **shared)
-        elements[place].place = place
+        own: dict[str, Any] = {key: array[place] for key, array in spread.items()}
+        elements[place] = variable = Variable(element_name(name, place), **own, **shared)
+        variable.place = place
     return wrapped(elements)
 
 
@@ -196,8 +196,8 @@ def constant_array(name: str, values: ArrayLike, **shared: Any) -> Any:
     numbers = np.asarray(values, float)
     elements = np.empty(numbers.shape, object)
     for place, value in np.ndenumerate(numbers):
-        elements[place] = Constant(element_name(name, place), value, **shared)
-        elements[place].place = place
+        elements[place] = constant = Constant(element_name(name, place), float(value), **shared)
+        constant.place = place
     return wrapped(elements)
 
 
@@ -248,7 +248,7 @@ def wrapped(value: Any) -> Any:
         return value.item()
     if value.size and isinstance(value.flat[0], Constraint):
         return ConstraintArray(value)
-    return ExpressionArray(np.frompyfunc(as_expression, 1, 1)(value))
+    return ExpressionArray(objects(np.frompyfunc(as_expression, 1, 1)(value)))
 
 
 def elementwise(operation: Callable[..., Any], *operands: Any) -> Any:

@@ -13,9 +13,9 @@ from sgpsolve.modeling.signomial import Signomial
 class Columns:
     """Gives each distinct intermediate a column, and knows which columns may be negative."""
 
-    def __init__(self, signed: list[bool]) -> None:
+    def __init__(self, signed: list[bool], positive: list[bool]) -> None:
         self.variable_count = len(signed)
-        self.signed = signed
+        self.signed, self._positive = signed, positive
         self._entries: list[tuple[Operator, Signomial, str]] = []
         self._known: dict[tuple[Operator, Hashable], int] = {}
         self.numbers: dict[int, int] = {}
@@ -31,6 +31,7 @@ class Columns:
                 operator.keeps_sign and self.sign(argument) > 0
             )
             self.signed.append(not never_negative)
+            self._positive.append(operator.is_positive)
         return self._known[key]
 
     def sign(self, signomial: Signomial) -> int:
@@ -39,6 +40,11 @@ class Columns:
             return 0
         coefficients = signomial.values()
         return all(c > 0 for c in coefficients) - all(c < 0 for c in coefficients)
+
+    def is_positive(self, signomial: Signomial) -> bool:
+        """Whether it is plain that 0 is excluded too."""
+        positive = self._positive
+        return self.sign(signomial) > 0 and any(all(positive[j] for j, _ in p) for p in signomial)
 
     def finish(self, rows: list[Signomial]) -> tuple[list[Signomial], int, Intermediates | None]:
         """Drop the intermediates that `rows` do not need. Gives the rows and the column count."""

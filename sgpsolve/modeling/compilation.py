@@ -10,7 +10,7 @@ from itertools import compress
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask
+from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model, ObjectiveFunction
 from sgpsolve.core.terms import TermMatrix
@@ -72,9 +72,10 @@ def compile_statement(
     a ProblemError with every fault in `origin.log` and every one found here."""
     bounds = [bounds_of(variable, origin.log) for variable in variables]
     lower, upper, start, positive = np.array(bounds, float).reshape(-1, 4).T.copy()
-    statement = _Statement(variables, objective, sense, constraints, definitions, lower < 0)
+    box = Box(lower, upper, positive.astype(bool))
+    statement = _Statement(variables, objective, sense, constraints, definitions, box)
     model, links = statement.lifted(origin)
-    return model, Box(lower, upper, positive.astype(bool)), start, links
+    return model, box, start, links
 
 
 @dataclass(frozen=True)
@@ -84,10 +85,11 @@ class _Statement:
     sense: float
     constraints: Sequence[Constraint]
     definitions: Mapping[str, Expression]
-    signed: Mask
+    box: Box
 
     def lifted(self, origin: Origin) -> tuple[Model, Links]:
-        rewrites = remove_singularities(self._roots(), set(compress(self.variables, self.signed)))
+        signed = set(compress(self.variables, self.box.lower < 0))
+        rewrites = remove_singularities(self._roots(), signed)
         model, expander, columns = self._model(origin, rewrites, keeps_differences=True)
         if expander.kept_a_difference or rewrites.trees:
             model = replace(model, multiply_out=self.multiplied_out)
@@ -119,7 +121,7 @@ class _Statement:
         names = {node: name for name, node in self.definitions.items() if children(node)}
         known = origin.definition_lines
         lines = {node: known[name] for node, name in names.items() if name in known}
-        columns = Columns(self.signed.tolist())
+        columns = Columns((self.box.lower < 0).tolist(), self.box.positive.tolist())
         expander = Expander(
             self.variables, columns, names, lines, rewrites.trees, keeps_differences
         )

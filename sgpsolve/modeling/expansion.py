@@ -12,6 +12,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from sgpsolve.core.operators import EXP, LOG, LOOKUP, Form, named
+from sgpsolve.core.tolerances import TINY
 from sgpsolve.modeling import arithmetic, limits, signomial
 from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import Fault
@@ -211,12 +212,29 @@ class Expander:
         base, exponent = self.expand(node.base), self.expand(node.exponent)
         value = signomial.constant_value(exponent)
         if value is None:
-            self.lifter.require_real_power(base, node.base, None)
-            written = Product([node.exponent, Call(LOG.name, node.base)])
-            return self._raised(self.lifter.unary(EXP, self.expand(written), written), sign, node)
+            return self._raised(self._variable_power(node, base, exponent), sign, node)
         if sign < 0 and value < 0:
             return self._raised(self._raised(base, value, node.base), sign, node)
         return self._raised(base, sign * value, node.base)
+
+    def _variable_power(self, node: Power, base: Signomial, exponent: Signomial) -> Signomial:
+        """exp(exponent·ln base). But 0^y is 0 for y > 0, so a base that may be 0 has TINY added.
+
+        That changes no other value, and 0^y becomes TINY^y, which is under 1e-15 from y = 0.05.
+        """
+        self.lifter.require_real_power(base, node.base, None)
+        may_be_zero = signomial.constant_value(base) is None and not self._columns.is_positive(base)
+        if may_be_zero and self._columns.sign(exponent) > 0:
+            base = self.lifter.one_term(base, node.base) | signomial.constant(TINY)
+        logarithm = self.lifter.unary(LOG, base, node.base)
+        if (
+            signomial.constant_value(logarithm) is None
+            and len(exponent) > 1
+            and self._stays_whole(exponent)
+        ):
+            exponent = self.lifter.one_term(exponent, node.exponent)
+        written = Product([node.exponent, Call(LOG.name, node.base)])
+        return self.lifter.unary(EXP, signomial.multiply(exponent, logarithm, self.budget), written)
 
     def _raised(self, base: Signomial, exponent: float, written: Expression) -> Signomial:
         number = signomial.constant_value(base)

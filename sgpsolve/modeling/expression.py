@@ -132,7 +132,7 @@ class Constant(Expression):
     """Its index in an array that was made in Python."""
 
     @overload
-    def __new__(  # type: ignore[overload-overlap]
+    def __new__(
         cls,
         name: str,
         value: float,

@@ -21,7 +21,6 @@ from sgpsolve.formats.nl.opcodes import (
     TIMES,
     signed_sum,
 )
-from sgpsolve.formats.syntax.printing import number_text
 from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.expression import (
@@ -35,6 +34,7 @@ from sgpsolve.modeling.expression import (
     bottom_up,
     children,
 )
+from sgpsolve.modeling.notation import number_text
 
 
 @dataclass

@@ -18,8 +18,8 @@ from sgpsolve.formats.nl.forms import Form, Forms
 from sgpsolve.formats.nl.opcodes import PLUS
 from sgpsolve.formats.nl.segments import AT_LEAST, AT_MOST, BETWEEN, EQUAL, FREE
 from sgpsolve.formats.nl.statement import Statement
-from sgpsolve.formats.syntax.printing import number_text
 from sgpsolve.modeling.expression import Constraint, Expression, Sum, Variable, bottom_up
+from sgpsolve.modeling.notation import number_text
 from sgpsolve.modeling.problem import Problem
 
 _BOTH, _CONSTRAINTS, _OBJECTIVE, _NEITHER = range(4)
