@@ -53,7 +53,7 @@ def run(paths: Sequence[str], full: bool, **given: Any) -> None:
     if flags.plot and len(files) > 1:
         raise click.UsageError("--plot draws one solve. Give one file, or use `sgpsolve bench`.")
     if len(files) == 1:
-        with open_session(flags, pool_size(flags) if flags.starts > 1 else None, files) as session:
+        with open_session(flags, pool_size(flags), files) as session:
             statuses = [SingleRun(job_for(files[0]), flags, full, session).run()]
     else:
         with open_session(flags, flags.jobs or available_cores(), files) as session:

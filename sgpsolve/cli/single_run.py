@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 from sgpsolve.cli.exits import exit_status
+from sgpsolve.cli.live_view import LiveView
 from sgpsolve.cli.options import Flags
 from sgpsolve.cli.session import Session
 from sgpsolve.cli.watchdog import GRACE_SECONDS, INTERRUPTED, watchdog
-from sgpsolve.core.result import HistoryEntry, Result, Status
+from sgpsolve.core.result import Result, Status
 from sgpsolve.core.result_json import to_json
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.report.csv_file import result_record
-from sgpsolve.report.solution import ITERATION_HEADER, iteration_line, solution_report, start_line
+from sgpsolve.report.solution import solution_report
 from sgpsolve.studies.batch import Finished, solve_batch
 from sgpsolve.studies.executor import ExecutorError, crashed
 from sgpsolve.studies.job import Job
@@ -27,8 +26,7 @@ class SingleRun:
     def __init__(self, job: Job, flags: Flags, full: bool, session: Session) -> None:
         self._job, self._flags, self._full, self._session = job, flags, full, session
         self._terminal = session.terminal
-        self._iterations = 0
-        self._ended_starts: list[Result] = []
+        self._view = LiveView(session.terminal, flags.verbose)
 
     def run(self) -> Status:
         if self._flags.start_from and self._job.solve.start is None:
@@ -48,13 +46,13 @@ class SingleRun:
         if earlier := session.journal and session.journal.earlier_result(job):
             self._terminal.remark(f"This result is from {self._flags.resume}; nothing was solved.")
             return Finished(earlier, resumed=True)
-        if self._flags.scheduler and job.starts == 1:
+        if self._flags.scheduler and job.starts == 1 and not job.solve.is_search():
             return next(solve_batch([job], session.executor, None))
         try:
             return Finished(self._solve())
         except ExecutorError:
-            if self._ended_starts:
-                self._report(Finished(best_of(self._ended_starts, job.starts)))
+            if best := self._best_start():
+                self._report(Finished(best))
             raise
         except Exception as error:
             return Finished(crashed(job, error))
@@ -68,34 +66,35 @@ class SingleRun:
         with (
             watchdog.if_interrupted(self._report_interruption),
             watchdog.if_overdue(allowed, self._report_overrun),
-            self._terminal.progress(job.starts) as advance,
+            self._view.watching(job) as observers,
         ):
-            on_iteration = self._show_iteration if self._flags.verbose else None
-            return job.run(self._session.executor, on_iteration, partial(self._note_start, advance))
+            return job.run(self._session.executor, observers)
 
-    def _show_iteration(self, entry: HistoryEntry) -> None:
-        header = [] if self._iterations else [ITERATION_HEADER]
-        self._iterations += 1
-        self._terminal.err(*header, iteration_line(self._iterations, entry))
+    def _best_start(self) -> Result | None:
+        """The starts of a discrete model solve its relaxation, which is no answer to it."""
+        ended = self._view.ended_starts
+        if not ended or self._job.solve.is_discrete():
+            return None
+        return best_of(ended, self._job.starts)
 
-    def _note_start(self, advance: Callable[[], None], number: int, result: Result) -> None:
-        self._ended_starts.append(result)
-        advance()
-        if self._flags.verbose:
-            self._terminal.err(start_line(number, result))
+    def _search_has_a_point(self) -> bool:
+        """Only the search itself can report that point, so it is worth waiting for."""
+        return self._view.latest is not None and self._view.latest.best is not None
 
-    def _report_interruption(self) -> int:
+    def _report_interruption(self) -> int | None:
+        if self._search_has_a_point():
+            return None
         self._terminal.clear()
-        if self._ended_starts:
-            self._report(Finished(best_of(self._ended_starts, self._job.starts)))
+        if best := self._best_start():
+            self._report(Finished(best))
         return INTERRUPTED
 
-    def _report_overrun(self) -> int:
+    def _report_overrun(self) -> int | None:
+        if self._search_has_a_point():
+            return None
         self._terminal.clear()
         message = "Time ran out inside one long step, which was given up; raise --time-limit."
-        result = self._job.abandoned("limit", message)
-        if self._ended_starts:
-            result = best_of(self._ended_starts, self._job.starts)
+        result = self._best_start() or self._job.abandoned("limit", message)
         self._session.keep(Finished(result))
         self._report(Finished(result))
         return exit_status([result.status])

@@ -16,9 +16,11 @@ from sgpsolve.cli.exits import NOT_SOLVED, Refusal
 from sgpsolve.report.layout import paragraph, printable
 
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    from rich.progress import Progress, ProgressColumn
 
 STANDARD_OUTPUT = "standard output"
+REFRESHES_PER_SECOND = 4
+"""As fast as figures can be read. Each drawing takes time from the solve."""
 
 
 class Terminal:
@@ -53,29 +55,48 @@ class Terminal:
         if total == 1 or not sys.stderr.isatty():
             yield lambda: None
             return
-        from rich import progress
-        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn
 
-        columns = (
-            progress.BarColumn(),
-            progress.MofNCompleteColumn(),
-            progress.TimeElapsedColumn(),
-        )
-        console = Console(stderr=True)
-        bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
-        task = bar.add_task("", total=total)
-        with bar:
-            self._bar = bar
-            try:
-                yield lambda: bar.advance(task)
-            finally:
-                self._bar = None
+        with self._live(BarColumn(), MofNCompleteColumn()) as bar:
+            task = bar.add_task("", total=total)
+            yield lambda: bar.advance(task)
+
+    @contextmanager
+    def status_line(self) -> Iterator[Callable[[str], None]]:
+        """Gives the function that replaces the line. There is such a line only on a terminal."""
+        if not sys.stderr.isatty():
+            yield lambda _: None
+            return
+        from rich.progress import TextColumn
+
+        with self._live(TextColumn("{task.description}", markup=False)) as line:
+            task = line.add_task("", total=None)
+            yield lambda text: line.update(task, description=text)
 
     def clear(self) -> None:
         """Take the bar off the screen now, for a program that will end without unwinding."""
         if self._bar:
             self._bar.stop()
             self._bar = None
+
+    @contextmanager
+    def _live(self, *columns: ProgressColumn) -> Iterator[Progress]:
+        from rich.console import Console
+        from rich.progress import Progress, TimeElapsedColumn
+
+        self._bar = Progress(
+            *columns,
+            TimeElapsedColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=REFRESHES_PER_SECOND,
+        )
+        try:
+            self._bar.start()
+            yield self._bar
+        finally:
+            self.clear()
 
     def _write(self, lines: Iterable[str], err: bool) -> None:
         text = "\n".join(lines)

@@ -9,8 +9,8 @@ from numbers import Integral
 from sgpsolve.core.result import Result, Status
 from sgpsolve.studies.executor import Executor, InlineExecutor
 from sgpsolve.studies.fingerprint import fingerprint
-from sgpsolve.studies.multistart import StartObserver, search
-from sgpsolve.studies.solve_task import Observer, SolveTask
+from sgpsolve.studies.multistart import search
+from sgpsolve.studies.solve_task import Observers, SolveTask
 from sgpsolve.studies.sources import Source
 
 
@@ -31,18 +31,20 @@ class Job:
     def hard_limit(self) -> float | None:
         return self.solve.hard_limit
 
-    def run(
-        self,
-        executor: Executor | None = None,
-        on_iteration: Observer | None = None,
-        on_start: StartObserver | None = None,
-    ) -> Result:
+    def run(self, executor: Executor | None = None, observers: Observers | None = None) -> Result:
         """`executor` takes those parts of the job that can run side by side."""
-        if self.starts == 1:
-            return self.labelled(self.solve.run(on_iteration))
+        task, observers = self.solve, observers or Observers()
         # A problem built in Python may call its author's code, whose exceptions must surface.
-        executor = executor or InlineExecutor(guarded=isinstance(self.solve.source, Source))
-        return self.labelled(search(self.solve, self.starts, self.seed, executor, on_start))
+        executor = executor or InlineExecutor(guarded=isinstance(task.source, Source))
+        if task.is_search():
+            from sgpsolve.studies.global_search import search_globally
+
+            result = search_globally(task, self.starts, self.seed, executor, observers)
+        elif self.starts > 1:
+            result = search(task, self.starts, self.seed, executor, observers.on_start)
+        else:
+            result = task.run(observers.on_iteration)
+        return self.labelled(result)
 
     def labelled(self, result: Result) -> Result:
         """Mark `result` as this job's answer."""

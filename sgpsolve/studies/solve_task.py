@@ -6,9 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from importlib import import_module
+from typing import Any, NamedTuple
 
 from sgpsolve.core.options import Options
-from sgpsolve.core.result import HistoryEntry, Result, Status
+from sgpsolve.core.result import HistoryEntry, Result, SearchProgress, Status
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.studies.sources import InMemory, Source
@@ -19,10 +20,19 @@ GRACE_SECONDS = 5.0
 """Added for a worker, which may share its core and must still send its answer back."""
 SLOWEST_READING = 1e5  # bytes a second; reading is outside the time limit
 
-Observer = Callable[[HistoryEntry], None]
 Start = Result | Mapping[str, float] | None
 Fixed = Mapping[str, float | str]
 """Variables to hold, each at a value or, if it is a choice, at the name of a row."""
+
+
+class Observers(NamedTuple):
+    """Who is told of a job's course, while it runs in this process."""
+
+    on_iteration: Callable[[HistoryEntry], None] | None = None
+    on_start: Callable[[int, Result], None] | None = None
+    """Each start as it ends: its number, from 1, and its result."""
+    on_progress: Callable[[SearchProgress], None] | None = None
+    on_remark: Callable[[str], None] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +51,32 @@ class SolveTask:
         return OVERRUN * self.options.time_limit + GRACE_SECONDS + reading
 
     def problem(self) -> Problem:
-        return _parse_once(self.source, tuple(self.constants.items()))
+        parsed = _parse_once(self.source, tuple(self.constants.items()))
+        if isinstance(parsed, ProblemError):
+            raise parsed.with_traceback(None)
+        return parsed
 
-    def run(self, on_iteration: Observer | None = None) -> Result:
+    def is_discrete(self) -> bool:
+        return self.problem().domains is not None and not self.options.relax
+
+    def is_search(self) -> bool:
+        """Whether this is a global search. A problem that cannot be read is none."""
+        from sgpsolve.solve import is_search
+
+        try:
+            return is_search(self.problem(), self.options)
+        except ProblemError:
+            return False
+
+    def run(
+        self, on_iteration: Callable[[HistoryEntry], None] | None = None, **for_search: Any
+    ) -> Result:
         from sgpsolve.solve import solve_with  # late: handing tasks out needs no SciPy
 
         try:
-            result = solve_with(self.problem(), self.options, self.start, on_iteration)
+            result = solve_with(
+                self.problem(), self.options, self.start, on_iteration, **for_search
+            )
         except ProblemError as error:
             return self.abandoned("invalid", str(error))
         result.file = self.source.path or None
@@ -68,6 +97,9 @@ def load_solver() -> None:
 @lru_cache(maxsize=1)
 def _parse_once(
     source: Source | InMemory, constants: tuple[tuple[str, float | str], ...]
-) -> Problem:
+) -> Problem | ProblemError:
     """A worker is often sent the same file many times running."""
-    return source.parse(dict(constants))
+    try:
+        return source.parse(dict(constants))
+    except ProblemError as error:
+        return error
