@@ -12,10 +12,11 @@ import click
 
 from sgpsolve.core.options import ENGINES, PRESETS, SCHEMES, Options
 from sgpsolve.studies.grid import finite_number
-from sgpsolve.studies.names import tidy_name
+from sgpsolve.studies.names import split_names, tidy_name
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 OUTPUT_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
 _QUANTITY = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?(\s+[^\d\s]|(?![eE][-+]?\d)[^\d\s,.])")
 
@@ -37,11 +38,15 @@ class Flags:
     gap: float | None = None
     relax: bool = False
     constants: dict[str, float | str] = field(default_factory=dict)
+    fixed: dict[str, float | str] = field(default_factory=dict)
     start_from: Path | None = None
     starts: int = 1
     seed: int = 0
     jobs: int | None = None
     scheduler: str | None = None
+    show: tuple[str, ...] = ()
+    compare: Path | None = None
+    full: bool = False
     as_json: bool = False
     csv: Path | None = None
     plot: Path | None = None
@@ -104,6 +109,10 @@ def _number_or_quantity(text: str) -> float | str:
         raise
 
 
+def _read_names(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> tuple[str, ...]:
+    return tuple(name for text in texts for name in split_names(text))
+
+
 def _check_plot(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
     if path and path.suffix.lower() not in PLOT_SUFFIXES:
         raise click.BadParameter(f"the name must end in one of {', '.join(PLOT_SUFFIXES)}.")
@@ -128,7 +137,7 @@ _method_options = _together(
     click.option("--phi", type=float, help=f"The factor by which K is raised ({Options.phi:g})."),
 )
 
-limit_options = _together(
+_convergence_options = _together(
     click.option(
         "--theta",
         type=float,
@@ -141,7 +150,6 @@ limit_options = _together(
         "--tolerance", type=float, help="The relative accuracy that `optimal` stands for (1e-6)."
     ),
     click.option("--max-iterations", type=int, metavar="N", help="The most dual iterations."),
-    click.option("--time-limit", type=float, metavar="SECONDS", help="For each problem."),
 )
 
 _global_options = _together(
@@ -166,7 +174,7 @@ set_option = click.option(
 _start_options = _together(
     click.option(
         "--start-from",
-        type=click.Path(exists=True, dir_okay=False, path_type=Path),
+        type=INPUT_FILE,
         metavar="RESULT.json",
         help="Start from an answer saved with --json.",
     ),
@@ -205,13 +213,38 @@ _resume_option = click.option(
     help="Append results to this file, and skip those already in it.",
 )
 
+_show_option = click.option(
+    "--show",
+    multiple=True,
+    metavar="NAMES",
+    callback=_read_names,
+    help="The variables and definitions to tabulate and plot, with commas between them.",
+)
+
+_time_option = click.option("--time-limit", type=float, metavar="SECONDS", help="For each problem.")
+
+limit_options = _together(_convergence_options, _time_option)
+
+# In the order of --help: what most users need comes first.
 solving_options = _together(
-    _global_options,
-    _method_options,
-    limit_options,
     set_option,
+    _global_options,
+    _time_option,
     _start_options,
-    worker_options,
+    _show_option,
     output_options,
     _resume_option,
+    worker_options,
+    _method_options,
+    _convergence_options,
+)
+
+report_options = _together(
+    click.option(
+        "--compare",
+        type=INPUT_FILE,
+        metavar="RESULT.json",
+        help="Report what has changed since a result saved with --json.",
+    ),
+    click.option("--full", is_flag=True, help="Report everything, with no table folded."),
 )

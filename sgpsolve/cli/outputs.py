@@ -24,7 +24,7 @@ def check_outputs(flags: Flags, problem_files: Iterable[str]) -> None:
             kind = "a model or saved results"
             raise Refusal(f"{flag} would write over {path}, which may hold {kind}. {_ADVICE}")
     # --resume only appends, so it may add to a file of results that the command also reads.
-    refuse_overwriting(replaced, filter(None, [flags.start_from]))
+    refuse_overwriting(replaced, filter(None, [flags.start_from, flags.compare]))
     appended = {"--resume": flags.resume} if flags.resume else {}
     refuse_overwriting(replaced | appended, _files_read(problem_files))
 

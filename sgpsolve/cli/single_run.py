@@ -13,6 +13,7 @@ from sgpsolve.cli.watchdog import GRACE_SECONDS, INTERRUPTED, watchdog
 from sgpsolve.core.result import Result, Status
 from sgpsolve.core.result_json import to_json
 from sgpsolve.modeling.errors import ProblemError
+from sgpsolve.report.changes import changes_report
 from sgpsolve.report.csv_file import result_record
 from sgpsolve.report.solution import solution_report
 from sgpsolve.studies.batch import Finished, solve_batch
@@ -23,8 +24,8 @@ from sgpsolve.studies.solve_task import OVERRUN, load_solver
 
 
 class SingleRun:
-    def __init__(self, job: Job, flags: Flags, full: bool, session: Session) -> None:
-        self._job, self._flags, self._full, self._session = job, flags, full, session
+    def __init__(self, job: Job, flags: Flags, session: Session, compared: Result | None) -> None:
+        self._job, self._flags, self._session, self._compared = job, flags, session, compared
         self._terminal = session.terminal
         self._view = LiveView(session.terminal, flags.verbose)
 
@@ -102,15 +103,25 @@ class SingleRun:
     def _report(self, finished: Finished) -> None:
         result, flags, session = finished.result, self._flags, self._session
         if not flags.as_json and result.status != "invalid":
-            self._terminal.out(*solution_report(result, self._full))
+            self._terminal.out(*report_lines(result, flags))
         elif flags.as_json and not finished.resumed:
             self._terminal.out(to_json(result))
+        if self._compared and result.status != "invalid":
+            write = self._terminal.err if flags.as_json else self._terminal.out
+            write("", *changes_report(self._compared, result, flags.full, flags.show))
         session.add_row(result_record(result, with_values=True))
         if result.status == "invalid":
             self._terminal.remark(result.message)
         session.warn(result)
         if flags.plot and result.status != "invalid":
-            from sgpsolve.report.plots import plot_convergence
+            from sgpsolve.report.plots import plot_result
 
-            panels = {result.name or self._job.solve.source.path: {"": result}}
-            session.plot(lambda path: plot_convergence(panels, path))
+            title = result.name or self._job.solve.source.path
+            session.plot(lambda path: plot_result(result, title, path, flags.show))
+
+
+def report_lines(result: Result, flags: Flags) -> list[str]:
+    """Multipliers are for those who asked about the method of multipliers."""
+    options = flags.options()
+    multipliers = options.scheme_given or options.preset is not None
+    return solution_report(result, flags.full, flags.show, multipliers)

@@ -8,12 +8,10 @@ from typing import Any
 import click
 
 from sgpsolve.cli import options
-from sgpsolve.cli.jobs import JobMaker
+from sgpsolve.cli.exits import ALL_OPTIMAL, BAD_INPUT, NOT_SOLVED
+from sgpsolve.cli.jobs import JobMaker, check_shown
 from sgpsolve.cli.options import Flags
 from sgpsolve.cli.session import (
-    ALL_OPTIMAL,
-    BAD_INPUT,
-    NOT_SOLVED,
     Session,
     open_session,
     pool_size,
@@ -68,6 +66,7 @@ def sweep(file: str, grid: Grid, **given: Any) -> None:
         check_axes(grid, job.solve)
     except ValueError as error:
         raise click.UsageError(f"--vary: {error}") from None
+    check_shown(flags.show, job.solve)
     with open_session(flags, pool_size(flags), [file]) as session:
 
         def conclude() -> int:
@@ -115,8 +114,8 @@ def _conclude(grid: Grid, title: str, flags: Flags, session: Session) -> None:
         return
     session.put_rows_in_order(lambda: sweep_records(grid))
     if not flags.as_json:
-        session.terminal.out(*sweep_report(grid))
+        session.terminal.out(*sweep_report(grid, flags.show))
     if flags.plot:
         from sgpsolve.report.plots import plot_sweep
 
-        session.plot(lambda path: plot_sweep(grid, title, path))
+        session.plot(lambda path: plot_sweep(grid, title, path, flags.show))

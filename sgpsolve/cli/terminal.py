@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, TextIO
 import click
 
 from sgpsolve.cli.exits import NOT_SOLVED, Refusal
-from sgpsolve.report.layout import paragraph, printable
+from sgpsolve.core.escaping import printable
+from sgpsolve.report.layout import paragraph
 
 if TYPE_CHECKING:
     from rich.progress import Progress, ProgressColumn

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import csv
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from sgpsolve.core.escaping import printable
 from sgpsolve.core.result import Result
-from sgpsolve.report.layout import printable
+from sgpsolve.report.quantities import OBJECTIVE, has_design, has_objective
+from sgpsolve.studies.names import selected
 
 Record = Mapping[str, object]
 FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -80,18 +82,20 @@ def _cell(value: object) -> object:
     return value
 
 
-def result_record(result: Result, with_values: bool, **further: object) -> Record:
-    """A user's name that is already a column gets its kind in front, as in `variable:status`.
+def result_record(result: Result, with_values: bool | Sequence[str], **further: object) -> Record:
+    """`with_values` asks for all the variables and definitions, or names some.
+
+    A user's name that is already a column gets its kind in front, as in `variable:status`.
 
     A point that is not verified leaves its cells empty, or a chart would plot it as an answer.
     """
-    solved = result.status in ("optimal", "feasible")
+    solved = has_design(result)
     record: dict[str, object] = {
         "file": result.file,
         "name": result.name,
         "status": result.status,
         "global": result.global_,
-        "objective": result.objective if solved else None,
+        "objective": result.objective if solved and has_objective(result) else None,
         **_objective_details(result),
         "engine": result.engine,
         "scheme": result.scheme,
@@ -106,7 +110,8 @@ def result_record(result: Result, with_values: bool, **further: object) -> Recor
     if with_values:
         variables: Record = {**result.variables, **result.choices}
         for kind, found in (("variable", variables), ("definition", result.definitions)):
-            named[kind] = found if solved else dict.fromkeys(found)
+            names = found if isinstance(with_values, bool) else selected(with_values, found)
+            named[kind] = {name: found[name] if solved else None for name in names}
     for kind, values in named.items():
         for name, value in values.items():
             units = result.units.get(name)
@@ -118,7 +123,7 @@ def result_record(result: Result, with_values: bool, **further: object) -> Recor
 def _objective_details(result: Result) -> Record:
     """Columns that only some results have. Units get a column, as they differ between files."""
     details: dict[str, object] = {}
-    if units := result.units.get("objective"):
+    if units := result.units.get(OBJECTIVE):
         details["objective_units"] = units
     if result.nodes is not None:
         details |= {"bound": result.bound, "gap": result.gap, "nodes": result.nodes}

@@ -95,8 +95,8 @@ class Grid:
         """`+name` for what is active here but not at the optimum before it, `-name` for the
         reverse. Only the first constant differs between the two, so it is the cause.
         """
-        before = next(filter(self._is_optimal, _points_before(point, 0)), None)
-        if before is None or not self._is_optimal(point):
+        before = next(filter(self._has_design, _points_before(point, 0)), None)
+        if before is None or not self._has_design(point):
             return []
         was, now = active_set(self.results[before]), active_set(self.results[point])
         gained = [f"+{name}" for name in now if name not in was]
@@ -105,18 +105,17 @@ class Grid:
     def is_settled(self, point: Point) -> bool:
         """Are all the results in that `active_changes` depends on?"""
         for other in _points_before(point, 0):
-            if other not in self.results or self._is_optimal(other):
+            if other not in self.results or self._has_design(other):
                 return other in self.results
         return True
 
     def start_for(self, point: Point) -> Point | None:
         """The nearest verified design: back along the last axis, or else back along the first."""
         lines = (_points_before(point, axis) for axis in reversed(range(len(point))))
-        solved = (other for other in chain.from_iterable(lines) if other in self.results)
-        return next((p for p in solved if self.results[p].status in ("optimal", "feasible")), None)
+        return next(filter(self._has_design, chain.from_iterable(lines)), None)
 
-    def _is_optimal(self, point: Point) -> bool:
-        return point in self.results and self.results[point].status == "optimal"
+    def _has_design(self, point: Point) -> bool:
+        return point in self.results and self.results[point].status in ("optimal", "feasible")
 
 
 def _points_before(point: Point, axis: int) -> Iterator[Point]:

@@ -4,8 +4,6 @@ import signal
 
 import pytest
 
-from sgpsolve.cli import session
-from sgpsolve.studies.executor import InlineExecutor
 from tests.command_line import BROKEN, FENCE, VALLEYS, invoke, json_lines, launch, write
 
 
@@ -17,11 +15,6 @@ def models(tmp_path):
     write(tmp_path / "models" / "notes.txt", "not a problem")
     write(tmp_path / "models" / ".hidden" / "config.yaml", "not a problem")
     return tmp_path / "models"
-
-
-@pytest.fixture
-def without_processes(monkeypatch):
-    monkeypatch.setattr(session, "_open_executor", lambda *_: InlineExecutor())
 
 
 def names(outcome):
@@ -39,7 +32,7 @@ def test_each_file_gets_one_line_whatever_is_in_it(models):
     assert outcome.exit_code == 2
 
 
-def test_the_table_and_csv_keep_text_as_text(models, tmp_path, without_processes):
+def test_the_table_and_csv_keep_text_as_text(models, tmp_path, in_process):
     write(models / "[red]x.yaml", FENCE.replace("name: fence", "name: =SUM(A1)"))
     outcome = invoke("run", models, "--csv", tmp_path / "all.csv")
     assert outcome.stdout.count("[red]x.yaml") == 1
@@ -54,7 +47,7 @@ def test_a_directory_without_problems_is_bad_usage(tmp_path):
     assert "No problem files" in outcome.stderr
 
 
-def test_resume_solves_only_what_is_new_or_changed(models, tmp_path, without_processes):
+def test_resume_solves_only_what_is_new_or_changed(models, tmp_path, in_process):
     journal = tmp_path / "results.jsonl"
 
     def resume(*more):
@@ -69,7 +62,7 @@ def test_resume_solves_only_what_is_new_or_changed(models, tmp_path, without_pro
 
 
 @pytest.mark.parametrize(("cut", "solved_again"), [(1, []), (40, ["twin.YML"])])
-def test_resume_mends_a_torn_last_line(models, tmp_path, cut, solved_again, without_processes):
+def test_resume_mends_a_torn_last_line(models, tmp_path, cut, solved_again, in_process):
     journal = tmp_path / "results.jsonl"
     invoke("run", models, "--resume", journal)
     journal.write_bytes(journal.read_bytes()[:-cut])
@@ -78,13 +71,13 @@ def test_resume_mends_a_torn_last_line(models, tmp_path, cut, solved_again, with
     assert journal.read_text().endswith("\n")
 
 
-def test_earlier_failures_still_count_in_the_exit_status(models, tmp_path, without_processes):
+def test_earlier_failures_still_count_in_the_exit_status(models, tmp_path, in_process):
     write(models / "broken.yaml", BROKEN)
     for _ in range(2):
         assert invoke("run", models, "--resume", tmp_path / "results.jsonl").exit_code == 2
 
 
-def test_start_from_gives_each_file_its_own_result(models, tmp_path, without_processes):
+def test_start_from_gives_each_file_its_own_result(models, tmp_path, in_process):
     saved = write(tmp_path / "best.jsonl", invoke("run", models, "--json", "--starts", 9).stdout)
     results = json_lines(invoke("run", models, "--json", "--start-from", saved).stdout)
     (valleys,) = (result for result in results if result["name"] == "valleys")
