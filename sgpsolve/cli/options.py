@@ -109,6 +109,14 @@ def _number_or_quantity(text: str) -> float | str:
         raise
 
 
+def _number_or_name(text: str) -> float | str:
+    """A `choose` variable may be held at a row's name."""
+    try:
+        return finite_number(text)
+    except ValueError:
+        return text
+
+
 def _read_names(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> tuple[str, ...]:
     return tuple(name for text in texts for name in split_names(text))
 
@@ -171,6 +179,15 @@ set_option = click.option(
     help="Override a constant. May be repeated.",
 )
 
+_fix_option = click.option(
+    "--fix",
+    "fixed",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_assignments(_number_or_name),
+    help="Hold a variable at a value. May be repeated.",
+)
+
 _start_options = _together(
     click.option(
         "--start-from",
@@ -228,6 +245,7 @@ limit_options = _together(_convergence_options, _time_option)
 # In the order of --help: what most users need comes first.
 solving_options = _together(
     set_option,
+    _fix_option,
     _global_options,
     _time_option,
     _start_options,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from sgpsolve.core.options import Options
 from sgpsolve.core.result import HistoryEntry, Result, SearchProgress, Status
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.modeling.problem import Problem
+from sgpsolve.modeling.variants import with_fixed
 from sgpsolve.studies.sources import InMemory, Source
 
 OVERRUN = 1.5
@@ -51,10 +51,11 @@ class SolveTask:
         return OVERRUN * self.options.time_limit + GRACE_SECONDS + reading
 
     def problem(self) -> Problem:
-        parsed = _parse_once(self.source, tuple(self.constants.items()))
-        if isinstance(parsed, ProblemError):
-            raise parsed.with_traceback(None)
-        return parsed
+        problem = self.source.problem(self.constants)
+        try:
+            return with_fixed(problem, self.fixed)
+        except ProblemError as error:
+            raise ProblemError.of(self.source.path or None, *error.faults) from None
 
     def is_discrete(self) -> bool:
         return self.problem().domains is not None and not self.options.relax
@@ -92,14 +93,3 @@ class SolveTask:
 def load_solver() -> None:
     """Call this before starting a clock, or the first task spends its time on imports."""
     import_module("sgpsolve.solve")
-
-
-@lru_cache(maxsize=1)
-def _parse_once(
-    source: Source | InMemory, constants: tuple[tuple[str, float | str], ...]
-) -> Problem | ProblemError:
-    """A worker is often sent the same file many times running."""
-    try:
-        return source.parse(dict(constants))
-    except ProblemError as error:
-        return error

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from sgpsolve.formats.loading import PROBLEM_SUFFIXES, parse, read_bytes, read_tables
 from sgpsolve.modeling.errors import Fault, ProblemError
 from sgpsolve.modeling.problem import Problem
+from sgpsolve.modeling.variants import with_constants
 
 
 class Source(NamedTuple):
@@ -34,6 +36,13 @@ class Source(NamedTuple):
             tables=dict(self.tables),
         )
 
+    def problem(self, constants: Mapping[str, float | str]) -> Problem:
+        """As `parse`, but remembered: a worker is often sent the same file many times running."""
+        parsed = _parse_once(self, tuple(constants.items()))
+        if isinstance(parsed, ProblemError):
+            raise parsed.with_traceback(None)
+        return parsed
+
     @property
     def size(self) -> int:
         """The bytes that must be read to build the problem."""
@@ -46,15 +55,30 @@ class Source(NamedTuple):
         return [model, *beside, *(model.parent / name for name, _ in self.tables)]
 
 
-class InMemory(NamedTuple):
+@lru_cache(maxsize=1)
+def _parse_once(
+    source: Source, constants: tuple[tuple[str, float | str], ...]
+) -> Problem | ProblemError:
+    try:
+        return source.parse(dict(constants))
+    except ProblemError as error:
+        return error
+
+
+class InMemory:
     """A problem built in Python, where a study would otherwise have a file."""
 
-    problem: Problem
-    path: str = ""
-    size: int = 0
+    path, size = "", 0
 
-    def parse(self, constants: Mapping[str, float | str]) -> Problem:
-        return self.problem
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._latest: tuple[Mapping[str, float | str], Problem] = ({}, problem)
+
+    def problem(self, constants: Mapping[str, float | str]) -> Problem:
+        """The starts of a search share one mapping, and so one problem."""
+        if constants is not self._latest[0]:  # values may be arrays, which `==` cannot compare
+            self._latest = constants, with_constants(self._problem, constants)
+        return self._latest[1]
 
 
 def read_source(path: str) -> Source:

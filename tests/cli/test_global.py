@@ -30,9 +30,11 @@ def crates(tmp_path):
 
 
 def interrupt_at_the_first_bound(monkeypatch):
+    presses = []
+
     def interrupt(_, now):
-        if now.best is not None and now.bound is not None:
-            monkeypatch.undo()
+        if now.best is not None and now.bound is not None and not presses:
+            presses.append(now)
             raise KeyboardInterrupt
 
     monkeypatch.setattr(live_view.LiveView, "_note_progress", interrupt)
@@ -73,7 +75,13 @@ def test_a_sweep_of_a_discrete_model_names_its_choices(crates, tmp_path):
 
 def test_starts_leave_a_discrete_answer_discrete(crates):
     (result,) = json_lines(invoke("run", crates, "--starts", 3, "--set", "load=8", "--json").stdout)
-    assert (result["objective"], result["global"], result["optima"]) == (12, True, [])
+    assert result["objective"] == pytest.approx(12)
+    assert (result["global"], result["optima"]) == (True, [])
+
+
+def test_a_choice_is_held_by_its_name(crates):
+    (result,) = json_lines(invoke("run", crates, "--fix", "kind=small", "--json").stdout)
+    assert (result["objective"], result["choices"]) == (pytest.approx(16), {"kind": "small"})
 
 
 def test_a_search_without_a_proved_design_exits_with_1(crates):

@@ -58,6 +58,34 @@ def test_compare_reports_the_change_and_leaves_json_alone(fence, tmp_path):
     assert "width" in outcome.stderr
 
 
+def test_fix_holds_a_variable_and_prices_the_hold(fence):
+    (result,) = json_lines(invoke("run", fence, "--fix", "width=1", "--json").stdout)
+    assert result["variables"] == pytest.approx({"width": 1, "length": 4})
+    (hold,) = result["active_bounds"]
+    assert (hold["side"], hold["shadow_price"]) == ("fixed", pytest.approx(2 - 2 * 4 / 1**2))
+
+
+def test_fix_holds_throughout_a_sweep_and_counts_for_resume(fence, tmp_path):
+    def objectives(*more):
+        sweep = ("sweep", fence, "--vary", "area=2,4", "--json", "--resume", tmp_path / "kept")
+        return [line["objective"] for line in json_lines(invoke(*sweep, *more).stdout)]
+
+    assert objectives("--fix", "width=1") == pytest.approx([6, 10])
+    assert objectives("--fix", "width=1") == []
+    assert objectives("--fix", "width=2") == pytest.approx([6, 8])
+
+
+@pytest.mark.parametrize(
+    ("setting", "complaint"),
+    [("widht=1", "Did you mean width?"), ("width=4", "bounds"), ("width=wide", "not a number")],
+)
+def test_what_cannot_be_held_is_explained(fence, setting, complaint):
+    outcome = invoke("run", fence, "--fix", setting)
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert outcome.stderr.startswith(f"{fence}: ")
+    assert complaint in outcome.stderr
+
+
 def test_compare_takes_saved_results_only(fence):
     outcome = invoke("run", fence, "--compare", fence)
     assert (outcome.exit_code, outcome.stdout) == (2, "")
