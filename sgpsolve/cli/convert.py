@@ -10,6 +10,7 @@ from sgpsolve.cli import options
 from sgpsolve.cli.exits import BAD_INPUT, Refusal
 from sgpsolve.cli.outputs import refuse_overwriting
 from sgpsolve.cli.terminal import Terminal
+from sgpsolve.core.phrases import listed
 from sgpsolve.formats.saving import save
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.studies.sources import read_source
@@ -46,6 +47,9 @@ def convert(source: str, target: Path, constants: dict[str, float], force: bool)
         raise Refusal(f"Cannot write {error.filename or target}: {error.strerror}.") from None
     for warning in problem.warnings:
         terminal.remark(warning, "warning: ")
+    if problem.offsets and target.suffix.lower() == ".nl":
+        names = listed(list(problem.offsets))
+        terminal.remark(f"{target} measures {names} from absolute zero.", "warning: ")
 
 
 def _outputs(target: Path) -> list[Path]:
