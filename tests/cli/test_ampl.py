@@ -74,6 +74,17 @@ def test_pyomo_hears_unbounded(solver):
     assert results.solver.termination_condition == "unbounded"
 
 
+def test_pyomo_gets_whole_numbers(solver):
+    """The nearest lattice point to (2.6, 1.7) on or under n + k = 4, with a bonus that costs 1."""
+    model = pyo.ConcreteModel()
+    model.n, model.k = pyo.Var(within=pyo.Integers), pyo.Var(within=pyo.NonNegativeIntegers)
+    model.bonus = pyo.Var(within=pyo.Binary)
+    model.cost = pyo.Objective(expr=(model.n - 2.6) ** 2 + (model.k - 1.7) ** 2 + model.bonus)
+    model.room = pyo.Constraint(expr=model.n + model.k <= 4 + model.bonus)
+    pyo.assert_optimal_termination(solver.solve(model))
+    assert (model.n.value, model.k.value, model.bonus.value) == (2, 2, 0)
+
+
 @pytest.mark.usefixtures("solver")
 def test_the_example_in_the_docs(capsys):
     page = (Path(__file__).parents[2] / "docs" / "ampl.md").read_text(encoding="utf-8")
@@ -111,6 +122,12 @@ def test_options_come_from_the_environment_and_then_the_command_line(tmp_path, m
     monkeypatch.setenv("sgpsolve_options", 'Starts = 12  engine "CRGCP" seed=1')
     assert answer(stub + ".nl")[0] == pytest.approx(5, abs=0.05)
     assert answer(stub, "starts=1")[0] == pytest.approx(1, abs=0.05)
+
+
+def test_a_global_search_leaves_the_nearer_valley(tmp_path):
+    stub = stub_of(VALLEYS, tmp_path)
+    assert answer(stub, "global=True", "gap=1e-3") == (pytest.approx(5, abs=0.05), "objno 0 0")
+    assert "; bound " in Path(f"{stub}.sol").read_text()
 
 
 def test_a_limit_has_its_own_code(tmp_path):

@@ -124,6 +124,7 @@ def test_rows_are_named_by_text_or_by_the_key():
         ("a;x\np;0,5\nq;0.5", "row 3, column x: '0.5' is not a number with a decimal comma"),
         ("a,x\np,1\nq,1,200\nr,2", "row 3, column 3: '200' stands beyond the last heading"),
         ("a,x\np,1,5\nq,1,2\nr,2,5", "row 2, column 3: '5' stands beyond the last heading"),
+        ("a,x,note\np,1,\nq,1,200,", "row 3: the row has a cell too many, and '1,200' may be"),
         ("a,b,x\np,1,2\nq,3\nr,4,5", "row 3, column x: the row ends after 2"),
         ('a,x\n"p,1\nq,2', "row 2: a quotation mark opens a cell"),
         ('a,x\n"p,1\n"q,2\nr,3', "row 2: a quotation mark opens a cell"),

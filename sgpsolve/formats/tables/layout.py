@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from sgpsolve.formats.tables.numbers import is_label, is_number
 from sgpsolve.formats.tables.records import SAMPLE_ROWS, Record, place, usual_width
@@ -24,7 +25,7 @@ class Heading:
 
 
 def find_table(
-    records: list[Record], file: str, warnings: list[str]
+    records: list[Record], delimiter: str, file: str, warnings: list[str]
 ) -> tuple[list[Heading], list[Record]]:
     """The headings and the rows of data. Each row has a cell under every heading."""
     if not records:
@@ -43,7 +44,7 @@ def find_table(
     if not body:
         cause = f"{file} has no rows below its header, which is row {header.row}"
         raise Fault(cause, "Add the data, or check that the whole sheet was saved")
-    _square_off(header, body, numeric, file)
+    _square_off(header, body, numeric, delimiter, file)
     return _headings(header, units, body, file, warnings), body
 
 
@@ -99,21 +100,33 @@ def _units_row(record: Record) -> list[str]:
     return units if is_units else []
 
 
-def _square_off(header: Record, body: list[Record], numeric: list[int], file: str) -> None:
+def _square_off(
+    header: Record, body: list[Record], numeric: list[int], delimiter: str, file: str
+) -> None:
     """Refuse a row whose cells may have slipped into other columns, and pad other short ones."""
     width = header.width
     needed = max((position + 1 for position in numeric if position < width), default=0)
+    shortest = max(len(header.cells), min(len(record.cells) for record in body))
     for record in body:
         count = len(record.cells)
         if count > width and record.width > width:
             cause = f"{quoted(record.cells[record.width - 1])} stands beyond the last heading"
             remedy = "Name the column, or put quotes around a cell that holds the separator"
             raise Fault(f"{place(file, record.row, record.width)}: {cause}", remedy)
+        if count > shortest and (split := _split_number(record.cells, delimiter)):
+            cause = f"the row has a cell too many, and {quoted(split)} may be one number"
+            raise Fault(f"{place(file, record.row)}: {cause}", "Quote it, or delete the empty cell")
         if count < needed:
             where = place(file, record.row, header.cells[count] or count + 1)
             cause = f"the row ends after {count} of the header's {width} cells"
             raise Fault(f"{where}: {cause}", "Complete the row, or delete it if it is a remark")
         record.cells.extend([""] * (width - count))
+
+
+def _split_number(cells: list[str], delimiter: str) -> str | None:
+    """Two neighbouring cells that would be one number, such as 1,200, had it been quoted."""
+    joined = (f"{a}{delimiter}{b}" for a, b in pairwise(cells) if a and b)
+    return next(filter(is_number, joined), None)
 
 
 def _headings(

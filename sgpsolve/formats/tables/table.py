@@ -62,7 +62,7 @@ def read_table(
         raise Fault(cause, 'Write decimal: "." or decimal: ","')
     warnings: list[str] = []
     records, delimiter = split_records(decode_table(data, name, encoding, warnings), name)
-    headings, body = find_table(records, name, warnings)
+    headings, body = find_table(records, delimiter, name, warnings)
     cells = {h.name: [record.cells[h.position] for record in body] for h in headings}
     reader = _ColumnReader(name, [record.row for record in body], delimiter, warnings)
     marks = dict.fromkeys(cells, decimal) if decimal else _decimal_marks(cells)
