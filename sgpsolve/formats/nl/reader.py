@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import PurePath
 
 from sgpsolve.formats.nl.domains import tighten_to_domains
 from sgpsolve.formats.nl.graphs import Builder
+from sgpsolve.formats.nl.parameters import fold_fixed, unfolded
 from sgpsolve.formats.nl.segments import Column, NlFile, Row, read_nl
 from sgpsolve.modeling.compilation import Origin, collection_paused
 from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError
-from sgpsolve.modeling.expression import Constant, Constraint, Expression, Number, Variable
+from sgpsolve.modeling.expression import Constraint, Expression, Number, Variable
 from sgpsolve.modeling.problem import Problem
 
 
@@ -34,15 +34,19 @@ def _problem(
     file: NlFile, column_names: list[str], row_names: list[str], name: str, log: FaultLog
 ) -> Problem:
     variables = list(map(_variable, file.columns, column_names))
-    parameters = _fold_fixed(variables)
+    parameters = fold_fixed(variables)
     builder = Builder({j: parameters.get(v.name, v) for j, v in enumerate(variables)})
     for index, row in file.defined.items():
         builder.symbols[index] = _body(row, builder)
     taken = set(row_names)
+    fixed: dict[Expression, Variable] = {
+        parameters[v.name]: v for v in variables if v.name in parameters
+    }
     constraints = [
         constraint
         for row, row_name in zip(file.constraints, row_names, strict=True)
-        for constraint in _sides(row, row_name, taken, builder)
+        if row.limits()
+        for constraint in _sides(row, _constrained(row, builder, fixed), row_name, taken)
     ]
     goal = _objective(file.objectives, log)
     objectives = [_body(goal, builder)] if goal else []
@@ -70,31 +74,18 @@ def _variable(column: Column, name: str) -> Variable:
     return variable
 
 
-def _fold_fixed(variables: list[Variable]) -> dict[str, Constant]:
-    """The constant that stands for each fixed variable, which is how JuMP writes a parameter.
-
-    x^p is then defined for negative x if p is whole, and p*x is linear. The variable stays in
-    the problem, held at the constant, so that the answer has a value for every column.
-    """
-    taken = {variable.name for variable in variables}
-    parameters = {}
-    for variable in variables:
-        value = variable.lower
-        if isinstance(value, float) and value == variable.upper and math.isfinite(value):
-            name = f"{variable.name}.value"
-            while name in taken:
-                name += "_"
-            parameters[variable.name] = variable.lower = variable.upper = Constant(name, value)
-            variable.start = None
-    return parameters
-
-
 def _body(row: Row, builder: Builder) -> Expression:
     try:
         return builder.row(row.graph, row.linear)
     except Fault as fault:
         fault.line = fault.line or row.line
         raise
+
+
+def _constrained(row: Row, builder: Builder, fixed: dict[Expression, Variable]) -> Expression:
+    body = _body(row, builder)
+    value = builder.value(body)
+    return body if value is None or row.lower <= value <= row.upper else unfolded(body, fixed)
 
 
 def _names(data: bytes | None, count: int, spare: int, suffix: str, log: FaultLog) -> list[str]:
@@ -118,17 +109,15 @@ def _objective(objectives: list[Row], log: FaultLog) -> Row | None:
     return objectives[0] if objectives else None
 
 
-def _sides(row: Row, name: str, taken: set[str], builder: Builder) -> list[Constraint]:
+def _sides(row: Row, body: Expression, name: str, taken: set[str]) -> list[Constraint]:
     """The row's constraints. A range is two, named like the links of a chain."""
-    if not (limits := row.limits()):
-        return []
+    limits = row.limits()
     names = [name]
     if len(limits) == 2:
         while f"{name}.1" in taken or f"{name}.2" in taken:
             name += "_"
         names = [f"{name}.1", f"{name}.2"]
         taken.update(names)
-    body = _body(row, builder)
     sides = [
         Constraint(body, relation, Number(limit), side)
         for (relation, limit), side in zip(limits, names, strict=False)

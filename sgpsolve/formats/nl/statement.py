@@ -8,7 +8,7 @@ rows. The problem's own variables keep their names and values, and the optimum i
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 from sgpsolve.core.operators import LOOKUP
@@ -22,7 +22,6 @@ from sgpsolve.modeling.expression import (
     Constraint,
     Expression,
     Number,
-    Power,
     Product,
     Sum,
     Variable,
@@ -30,6 +29,7 @@ from sgpsolve.modeling.expression import (
     children,
 )
 from sgpsolve.modeling.problem import Problem
+from sgpsolve.modeling.units.factors import rebuilt
 
 
 class Statement:
@@ -89,7 +89,7 @@ class Statement:
             if isinstance(node, Call) and node.function == LOOKUP:
                 new[node] = self._entry(node)
             elif new and not new.keys().isdisjoint(children(node)):
-                new[node] = _with_operands(node, new)
+                new[node] = rebuilt(node, [new.get(part, part) for part in children(node)])
         return new
 
     def _entry(self, lookup: Call) -> Expression:
@@ -131,12 +131,3 @@ def _numbered(stem: str) -> Iterator[str]:
 def _weighted(weights: Sequence[float], flags: Sequence[Variable]) -> Expression:
     parts = [Product([Number(float(w)), flag]) for w, flag in zip(weights, flags, strict=True)]
     return Sum(parts, [1] * len(parts))
-
-
-def _with_operands(node: Expression, new: Mapping[Expression, Expression]) -> Expression:
-    operands = [new.get(operand, operand) for operand in children(node)]
-    if isinstance(node, Sum):
-        return Sum(operands, node.signs)
-    if isinstance(node, Product):
-        return Product(operands[: len(node.factors)], operands[len(node.factors) :])
-    return Call(node.function, *operands) if isinstance(node, Call) else Power(*operands)

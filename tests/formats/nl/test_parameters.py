@@ -56,3 +56,17 @@ def test_a_base_reaches_zero_under_a_positive_exponent():
     result = solve(with_parameter("o0; v0; o5; v0; v1", 1.5))
     assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-6))
     assert "the bound >= 0 was added to v0" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("root", "status"), [(1.414213562, "optimal"), (1.41, "infeasible")])
+def test_a_row_of_fixed_variables_has_the_usual_tolerance(root, status):
+    body = f"C0; o39; v1; O0 0; v0; r; 4 {root}; b; 2 1; 4 2"
+    assert solve(parse_nl(nl(body, variables=2, constraints=1), "m.nl")).status == status
+
+
+def test_a_base_reaches_zero_under_a_variable_exponent():
+    """x^y + x + (y - 1.5)^2, with y between 1 and 2."""
+    body = "O0 0; o54; 3; o5; v0; v1; v0; o5; o1; v1; n1.5; n2; b; 0 0 5; 0 1 2"
+    result = solve(parse_nl(nl(body, variables=2), "m.nl"))
+    assert result.status == "optimal"
+    assert result.variables == pytest.approx({"v0": 0, "v1": 1.5}, abs=1e-5)
