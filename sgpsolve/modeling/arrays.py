@@ -6,22 +6,21 @@ Each is a NumPy array of ordinary nodes inside, so nothing after `Problem` knows
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any, Generic, NoReturn, Self, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sgpsolve.modeling.expression import Constant, Constraint, Expression, Variable, as_expression
+from sgpsolve.modeling.expression import Constraint, Expression, as_expression
 
 Operand: TypeAlias = "Expression | ExpressionArray | ArrayLike"
 Objects = NDArray[Any]
 
 _Element = TypeVar("_Element", Expression, Constraint)
-_Symbol = TypeVar("_Symbol", Variable, Constant)
 
 
-class _Array(Generic[_Element]):
+class NodeArray(Generic[_Element]):
     __pandas_priority__ = Expression.__pandas_priority__
 
     def __init__(self, elements: Objects) -> None:
@@ -66,7 +65,7 @@ class _Array(Generic[_Element]):
         return np.array2string(self._elements, separator=", ", threshold=12)
 
 
-class ConstraintArray(_Array[Constraint]):
+class ConstraintArray(NodeArray[Constraint]):
     """What comparing arrays gives. It stands wherever a constraint may."""
 
     def __bool__(self) -> NoReturn:
@@ -85,7 +84,7 @@ def _arithmetic(
     return method
 
 
-class ExpressionArray(_Array[Expression]):
+class ExpressionArray(NodeArray[Expression]):
     """What `Variable(name, shape=...)` gives, and arithmetic on it."""
 
     __array_ufunc__ = Expression.__array_ufunc__
@@ -171,67 +170,9 @@ class ExpressionArray(_Array[Expression]):
         return reduction(self, axis=axis, keepdims=keepdims)
 
 
-def variable_array(
-    name: str, shape: int | tuple[int, ...], each: Mapping[str, Any], **shared: Any
-) -> Any:
-    """`each` holds the keywords that may differ between elements."""
-    elements = np.empty(shape, object)
-    spread = {}
-    for key, given in each.items():
-        try:
-            spread[key] = np.broadcast_to(objects(given), elements.shape)
-        except ValueError:
-            raise ValueError(
-                f"{key}= has the shape {np.shape(given)}, but {name} has {elements.shape}. "
-                "Give one number, or one for each element."
-            ) from None
-    for place in np.ndindex(elements.shape):
-        own: dict[str, Any] = {key: array[place] for key, array in spread.items()}
-        elements[place] = variable = Variable(element_name(name, place), **own, **shared)
-        variable.place = place
-    return wrapped(elements)
-
-
-def constant_array(name: str, values: ArrayLike, **shared: Any) -> Any:
-    numbers = np.asarray(values, float)
-    elements = np.empty(numbers.shape, object)
-    for place, value in np.ndenumerate(numbers):
-        elements[place] = constant = Constant(element_name(name, place), float(value), **shared)
-        constant.place = place
-    return wrapped(elements)
-
-
-def element_name(name: str, place: Iterable[int]) -> str:
-    return f"{name}[{','.join(map(str, place))}]" if place else name
-
-
-def named_elements(name: str, entry: Any) -> Iterator[tuple[str, Any]]:
-    """Each element of an array as `name[i]`. Anything else is its own one element."""
-    if isinstance(entry, _Array):
-        for place, element in np.ndenumerate(objects(entry)):
-            yield element_name(name, place), element
-    else:
-        yield name, entry
-
-
-def flattened(entries: Iterable[Any]) -> list[Any]:
-    """With every array replaced by its elements."""
-    return [e for entry in entries for e in (entry.flat if isinstance(entry, _Array) else (entry,))]
-
-
-def in_array_order(symbols: list[_Symbol]) -> list[_Symbol]:
-    """The elements of each array brought together, in order, where the first of them stood."""
-    families: dict[object, list[_Symbol]] = {}
-    for symbol in symbols:
-        family = symbol.name.rpartition("[")[0] if symbol.place else id(symbol)
-        families.setdefault(family, []).append(symbol)
-    by_place = operator.attrgetter("place")
-    return [symbol for family in families.values() for symbol in sorted(family, key=by_place)]
-
-
 def objects(operand: Any) -> Objects:
     """As a NumPy array of nodes and of Python's own numbers."""
-    if isinstance(operand, _Array):
+    if isinstance(operand, NodeArray):
         return operand._elements
     if isinstance(operand, np.generic):
         operand = operand.item()

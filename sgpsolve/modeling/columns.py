@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 
 from sgpsolve.core.model import Intermediates
 from sgpsolve.core.operators import Form, Operator
@@ -45,6 +45,22 @@ class Columns:
         """Whether it is plain that 0 is excluded too."""
         positive = self._positive
         return self.sign(signomial) > 0 and any(all(positive[j] for j, _ in p) for p in signomial)
+
+    def distributes(
+        self, coefficient: float, powers: Sequence[tuple[int, float]], exponent: float
+    ) -> bool:
+        """Whether a term may be raised factor by factor, keeping its value and its domain.
+
+        sqrt(x^2) is not x where x may be negative, and sqrt(a - b)^2 is not a - b.
+        """
+        whole = exponent.is_integer()
+        for column, inner in powers:
+            if self.signed[column]:
+                both_whole = whole and inner.is_integer()
+                still_a_root = not inner.is_integer() and not (inner * exponent).is_integer()
+                if not (both_whole or still_a_root):
+                    return False
+        return whole or coefficient > 0
 
     def finish(self, rows: list[Signomial]) -> tuple[list[Signomial], int, Intermediates | None]:
         """Drop the intermediates that `rows` do not need. Gives the rows and the column count."""

@@ -18,6 +18,7 @@ from sgpsolve.modeling import signomial
 from sgpsolve.modeling.bounds import bounds_of
 from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError
+from sgpsolve.modeling.evaluation import operands
 from sgpsolve.modeling.expansion import Expander
 from sgpsolve.modeling.expression import Constraint, Expression, Variable, children
 from sgpsolve.modeling.removable import Rewrites, remove_singularities
@@ -89,7 +90,7 @@ class _Statement:
 
     def lifted(self, origin: Origin) -> tuple[Model, Links]:
         signed = set(compress(self.variables, self.box.lower < 0))
-        rewrites = remove_singularities(self._roots(), signed)
+        rewrites = remove_singularities(self._roots(), signed, operands)
         model, expander, columns = self._model(origin, rewrites, keeps_differences=True)
         if expander.kept_a_difference or rewrites.trees:
             model = replace(model, multiply_out=self.multiplied_out)

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sgpsolve.core.operators import EXP, LOG, LOOKUP, Form, named
 from sgpsolve.core.tolerances import TINY
-from sgpsolve.modeling import arithmetic, limits, signomial
+from sgpsolve.modeling import checked, limits, signomial
 from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.evaluation import through
@@ -204,7 +204,7 @@ class Expander:
 
     def _nonzero(self, divisor: Signomial) -> Signomial:
         if not divisor:
-            raise arithmetic.division_by_zero()
+            raise checked.division_by_zero()
         return divisor
 
     def _power(self, node: Power, sign: float) -> Signomial:
@@ -239,14 +239,14 @@ class Expander:
     def _raised(self, base: Signomial, exponent: float, written: Expression) -> Signomial:
         number = signomial.constant_value(base)
         if number is not None or exponent == 0:
-            return signomial.constant(arithmetic.power(1.0 if number is None else number, exponent))
+            return signomial.constant(checked.power(1.0 if number is None else number, exponent))
         whole = exponent.is_integer()
         if len(base) == 1:
             [(powers, coefficient)] = base.items()
-            if self._distributes(coefficient, powers, exponent):
+            if self._columns.distributes(coefficient, powers, exponent):
                 self.budget.spend(len(powers))
                 scaled = signomial.scale_powers(powers, exponent)
-                return signomial.monomial(arithmetic.power(coefficient, exponent), scaled)
+                return signomial.monomial(checked.power(coefficient, exponent), scaled)
         elif exponent == 1:
             return base
         elif whole and exponent > 0 and self._multiplies_out(base, exponent):
@@ -261,27 +261,11 @@ class Expander:
             return bool(self._columns.sign(base))
         return not self._stays_whole(base)
 
-    def _distributes(
-        self, coefficient: float, powers: Sequence[tuple[int, float]], exponent: float
-    ) -> bool:
-        """Whether a term may be raised factor by factor, keeping its value and its domain.
-
-        sqrt(x^2) is not x where x may be negative, and sqrt(a - b)^2 is not a - b.
-        """
-        whole = exponent.is_integer()
-        for column, inner in powers:
-            if self._columns.signed[column]:
-                both_whole = whole and inner.is_integer()
-                still_a_root = not inner.is_integer() and not (inner * exponent).is_integer()
-                if not (both_whole or still_a_root):
-                    return False
-        return whole or coefficient > 0
-
     def _call(self, node: Call) -> Signomial:
         operands = [self.expand(argument) for argument in node.arguments]
         numbers = [n for n in map(signomial.constant_value, operands) if n is not None]
         if len(numbers) == len(operands):
-            return signomial.constant(arithmetic.apply(node.function, numbers))
+            return signomial.constant(checked.apply(node.function, numbers))
         if node.function == LOOKUP:
             return self.lifter.entry(numbers, operands[0], node.arguments[0])
         operator = named(node.function)

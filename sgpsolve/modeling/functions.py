@@ -8,8 +8,9 @@ from numbers import Real
 from typing import Any, Protocol, cast, overload
 
 from sgpsolve.modeling import expression
-from sgpsolve.modeling.arrays import ExpressionArray, Operand, elementwise, flattened
+from sgpsolve.modeling.arrays import ExpressionArray, Operand, elementwise
 from sgpsolve.modeling.expression import Call, Expression, as_expression
+from sgpsolve.modeling.families import flattened
 
 Scalar = Expression | float
 

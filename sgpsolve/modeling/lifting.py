@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from sgpsolve.core.operators import IDENTITY, Form, Operator, lookup
 from sgpsolve.core.terms import Powers
-from sgpsolve.modeling import arithmetic, signomial
+from sgpsolve.modeling import checked, signomial
 from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.excerpt import excerpt
@@ -51,7 +51,7 @@ class Lifter:
         number = signomial.constant_value(argument)
         if number is not None:
             arguments = [number, 1.0] if operator.form is Form.PERSPECTIVE else [number]
-            return signomial.constant(arithmetic.apply(operator.name, arguments))
+            return signomial.constant(checked.apply(operator.name, arguments))
         if operator.needs_positive:
             self._require_sometimes_positive(argument, written, "its logarithm")
         return signomial.column(self.column(argument, written, operator))

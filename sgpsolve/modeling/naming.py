@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from sgpsolve.modeling.arrays import ConstraintArray, named_elements
+from sgpsolve.modeling.arrays import ConstraintArray
 from sgpsolve.modeling.errors import Fault, FaultLog, quoted
 from sgpsolve.modeling.expression import Constraint
+from sgpsolve.modeling.families import named_elements
 
 _Entry = Constraint | ConstraintArray
 Constraints = Iterable[_Entry] | Mapping[str, _Entry | Iterable[_Entry]]

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from sgpsolve.core.model import ObjectiveFunction
-from sgpsolve.modeling.arrays import ExpressionArray, flattened, in_array_order, named_elements
+from sgpsolve.modeling.arrays import ExpressionArray
 from sgpsolve.modeling.compilation import Origin, collection_paused, compile_statement
 from sgpsolve.modeling.domains import domains_of
 from sgpsolve.modeling.errors import Fault, FaultLog
@@ -19,6 +19,7 @@ from sgpsolve.modeling.expression import (
     Variable,
     as_expression,
 )
+from sgpsolve.modeling.families import flattened, in_array_order, named_elements
 from sgpsolve.modeling.naming import Constraints, check_unique, named_constraints
 from sgpsolve.modeling.substitution import all_nodes
 from sgpsolve.modeling.term_arrays import statement_from_arrays

@@ -11,7 +11,7 @@ from collections.abc import Hashable, Mapping
 
 from sgpsolve.core.terms import Powers
 from sgpsolve.core.tolerances import ROUNDING
-from sgpsolve.modeling import arithmetic, signomial
+from sgpsolve.modeling import checked, signomial
 from sgpsolve.modeling.expression import (
     Call,
     Constant,
@@ -116,7 +116,7 @@ class Algebra:
         operands = [self.form(operand) for operand in children(node)]
         numbers = [signomial.constant_value(operand) for operand in operands]
         if None not in numbers:
-            return signomial.constant(arithmetic.value_of(node))
+            return signomial.constant(checked.value_as_written(node, self._replaced))
         exponent = numbers[-1]
         if isinstance(node, Power) and exponent is not None and is_low_whole(exponent):
             base = operands[0] if exponent > 0 else self._reciprocal(node.base)
@@ -127,7 +127,7 @@ class Algebra:
     def _reciprocal(self, node: Expression) -> Polynomial:
         divisor = self.form(node)
         if not divisor:
-            raise arithmetic.division_by_zero()
+            raise checked.division_by_zero()
         if len(divisor) == 1:
             [(powers, coefficient)] = divisor.items()
             return {signomial.scale_powers(powers, -1): 1 / coefficient}

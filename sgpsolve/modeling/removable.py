@@ -14,8 +14,9 @@ from itertools import permutations
 from typing import NamedTuple
 
 from sgpsolve.modeling import signomial
-from sgpsolve.modeling.arithmetic import value_of
+from sgpsolve.modeling.checked import value_as_written
 from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.evaluation import Below
 from sgpsolve.modeling.expression import (
     Call,
     Expression,
@@ -53,11 +54,13 @@ class Rewrites:
     coincidences: list[Coincidence] = field(default_factory=list)
 
 
-def remove_singularities(roots: Iterable[Expression], signed: Container[Expression]) -> Rewrites:
+def remove_singularities(
+    roots: Iterable[Expression], signed: Container[Expression], below: Below = children
+) -> Rewrites:
     """`signed` holds the variables that may be negative."""
     remover = _Remover(signed)
     transcendental = remover.transcendental
-    for node in bottom_up(roots):
+    for node in bottom_up(roots, below=below):
         if (type(node) is Call and node.function in ("log", "exp")) or (
             type(node) is Power and type(node.exponent) is not Number
         ):
@@ -204,7 +207,7 @@ def _can_be_zero(factor: Polynomial, algebra: Algebra) -> bool:
     terms = [algebra.tree({powers: coefficient}) for powers, coefficient in factor.items()]
     if any(map(has_variables, terms)):
         return True
-    values = [value_of(term) for term in terms]
+    values = [value_as_written(term) for term in terms]
     return abs(sum(values)) <= NEAR_ZERO * max(map(abs, values))
 
 

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from sgpsolve.core.terms import Powers
 from sgpsolve.core.tolerances import CANCELLATION
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.arithmetic import out_of_range, total
+from sgpsolve.modeling.checked import out_of_range, total
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.limits import Budget
 
@@ -38,10 +38,10 @@ def column(number: int, exponent: float = 1.0) -> Signomial:
 
 def monomial(coefficient: float, powers: Powers) -> Signomial:
     """One term. A coefficient that has underflowed is a fault: its variables may be huge."""
-    return {powers: checked(coefficient)} if powers else constant(coefficient)
+    return {powers: _in_range(coefficient)} if powers else constant(coefficient)
 
 
-def checked(coefficient: float) -> float:
+def _in_range(coefficient: float) -> float:
     if not _SMALLEST <= abs(coefficient) <= _LARGEST:
         raise out_of_range()
     return coefficient
@@ -101,7 +101,7 @@ def multiply(left: Signomial, right: Signomial, budget: Budget) -> Signomial:
         require_few_products(len(left) * len(right))
     budget.spend(len(left) * (size(right) - len(right)) + len(right) * size(left))
     return gather(
-        (merge_powers(first + second) if first and second else first or second, checked(a * b))
+        (merge_powers(first + second) if first and second else first or second, _in_range(a * b))
         for first, a in left.items()
         for second, b in right.items()
     )

@@ -70,3 +70,12 @@ def test_the_entries_of_a_table_share_its_derivative(row, expected):
     slopes = [*at(Problem(minimize=Call("lookup", choice, *prices)), [row]).values()]
     assert sum(slopes) == pytest.approx(1)  # raising every entry by 1 raises the curve by 1
     assert slopes == expected if expected else min(slopes[:2]) > 0.3
+
+
+def test_a_constant_may_be_a_mean_of_equal_constants():
+    problem = read(
+        "constants: {hot: 30, cold: 30, mean: (hot - cold)/log(hot/cold)}\n"
+        "variables: {x: {}}\nminimize: mean*x"
+    )
+    assert problem.constants["mean"].value == pytest.approx(30)
+    assert at(problem, [4]) == pytest.approx({"hot": 2, "cold": 2, "mean": 4})

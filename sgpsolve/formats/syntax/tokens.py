@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 
-from sgpsolve.modeling.arithmetic import out_of_range
+from sgpsolve.modeling.checked import out_of_range
 
 END = ""
 """The token after the last."""

@@ -1,19 +1,10 @@
-"""Expression trees: a model as its author wrote it, with indices and sums already spelt out.
-
-A node may be shared (a definition, an AMPL defined variable). Nodes hash by identity, but `==`
-builds a Constraint, so compare them with `is` and keep them in sets or dicts to test membership.
-"""
+"""The operations of an expression tree, and the Python operators that build them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, overload
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from sgpsolve.modeling.arrays import ExpressionArray, Operand
+from typing import Any, Literal, NoReturn
 
 Relation = Literal["<=", ">=", "=="]
 
@@ -111,174 +102,6 @@ class Number(Expression):
 
     def __init__(self, value: float) -> None:
         self.value = value
-
-
-class Constant(Expression):
-    """A named number, or with an array for `value` an array of them: `c[0]`, `c[1]` and so on.
-
-    `formula` is set where it is computed from other constants.
-    """
-
-    __slots__ = ("description", "formula", "is_index", "name", "place", "units", "value")
-
-    name: str
-    value: float
-    formula: Expression | None
-    units: str | None
-    description: str | None
-    is_index: bool
-    """Set once it has decided an index or a range: it then has no derivative."""
-    place: tuple[int, ...]
-    """Its index in an array that was made in Python."""
-
-    @overload
-    def __new__(
-        cls,
-        name: str,
-        value: float,
-        formula: Expression | None = None,
-        *,
-        units: str | None = None,
-        description: str | None = None,
-    ) -> Constant: ...
-
-    @overload
-    def __new__(  # type: ignore[misc]
-        cls,
-        name: str,
-        value: ArrayLike,
-        *,
-        units: str | None = None,
-        description: str | None = None,
-    ) -> ExpressionArray: ...
-
-    def __new__(
-        cls,
-        name: str,
-        value: Any,
-        formula: Expression | None = None,
-        *,
-        units: str | None = None,
-        description: str | None = None,
-    ) -> Any:
-        if type(value) is not float and _is_array(value):
-            from sgpsolve.modeling.arrays import constant_array
-
-            return constant_array(name, value, units=units, description=description)
-        self = object.__new__(cls)
-        self.name, self.value, self.formula = name, float(value), formula
-        self.units, self.description = units, description
-        self.is_index, self.place = False, ()
-        return self
-
-    def __getnewargs__(self) -> tuple[str, float]:
-        return self.name, self.value
-
-
-class Variable(Expression):
-    """An unknown, strictly positive unless `lower` says otherwise. Bounds may use constants.
-
-    With `shape` it is an array of unknowns, and its bounds, start and step may be arrays too.
-    """
-
-    __slots__ = (
-        "binary",
-        "choices",
-        "description",
-        "integer",
-        "line",
-        "lower",
-        "name",
-        "place",
-        "start",
-        "step",
-        "units",
-        "upper",
-        "values",
-    )
-
-    name: str
-    lower: Expression | float | None
-    upper: Expression | float | None
-    start: Expression | float | None
-    integer: bool
-    binary: bool
-    step: Expression | float | None
-    values: Sequence[Expression | float] | None
-    units: str | None
-    description: str | None
-    choices: Sequence[str] | None
-    """The rows that a `choose` variable picks from; its value counts them from 1."""
-    line: int | None
-    place: tuple[int, ...]
-    """Its index in an array that was made in Python."""
-
-    @overload
-    def __new__(
-        cls,
-        name: str,
-        lower: Expression | float | str | None = None,
-        upper: Expression | float | str | None = None,
-        start: Expression | float | str | None = None,
-        *,
-        shape: None = None,
-        integer: bool = False,
-        binary: bool = False,
-        step: Expression | float | str | None = None,
-        values: Iterable[Expression | float] | None = None,
-        units: str | None = None,
-        description: str | None = None,
-    ) -> Variable: ...
-
-    @overload
-    def __new__(  # type: ignore[misc]
-        cls,
-        name: str,
-        lower: Operand | None = None,
-        upper: Operand | None = None,
-        start: Operand | None = None,
-        *,
-        shape: int | tuple[int, ...],
-        integer: bool = False,
-        binary: bool = False,
-        step: Operand | None = None,
-        values: Iterable[Expression | float] | None = None,
-        units: str | None = None,
-        description: str | None = None,
-    ) -> ExpressionArray: ...
-
-    def __new__(
-        cls,
-        name: str,
-        lower: Any = None,
-        upper: Any = None,
-        start: Any = None,
-        *,
-        shape: int | tuple[int, ...] | None = None,
-        integer: bool = False,
-        binary: bool = False,
-        step: Any = None,
-        values: Any = None,
-        units: str | None = None,
-        description: str | None = None,
-    ) -> Any:
-        if isinstance(values, Iterable) and not isinstance(values, Sequence):
-            values = list(values)
-        if shape is not None:
-            from sgpsolve.modeling.arrays import variable_array
-
-            each = {"lower": lower, "upper": upper, "start": start, "step": step}
-            kind = {"integer": integer, "binary": binary, "values": values}
-            return variable_array(name, shape, each, **kind, units=units, description=description)
-        self = object.__new__(cls)
-        self.name, self.lower, self.upper, self.start = name, lower, upper, start
-        self.integer, self.binary, self.step, self.values = integer, binary, step, values
-        self.units, self.description = units, description
-        self.choices, self.line, self.place = None, None, ()
-        return self
-
-    def __getnewargs__(self) -> tuple[str]:
-        return (self.name,)
 
 
 class Sum(Expression):
@@ -383,48 +206,9 @@ def as_expression(value: object) -> Expression:
         return value
     if isinstance(value, Real):
         return Number(float(value))
-    if _is_array(value):
+    if is_array(value):
         raise TypeError("expected one expression, not an array. Add up its elements with .sum().")
     raise TypeError(f"expected a number or an expression, not {type(value).__name__}.")
-
-
-def children(node: Expression) -> Sequence[Expression]:
-    """The operands of a node. A constant's formula and a variable's bounds are not among them."""
-    if type(node) is Product:
-        return [*node.factors, *node.divisors] if node.divisors else node.factors
-    if type(node) is Sum:
-        return node.parts
-    if type(node) is Power:
-        return node.base, node.exponent
-    return node.arguments if type(node) is Call else ()
-
-
-def bottom_up(
-    roots: Iterable[Expression],
-    skip: Container[Expression] = (),
-    below: Callable[[Expression], Iterable[Expression]] = children,
-) -> Iterator[Expression]:
-    """Every node once, after all that lie below it, however deep the trees are."""
-    seen: set[Expression] = set()
-    path: list[Expression] = []
-    waiting = [iter(roots)]
-    while waiting:
-        for node in waiting[-1]:
-            if node not in seen and node not in skip:
-                seen.add(node)
-                if lower := below(node):
-                    path.append(node)
-                    waiting.append(iter(lower))
-                    break
-                yield node
-        else:
-            waiting.pop()
-            if path:
-                yield path.pop()
-
-
-def has_variables(root: Expression) -> bool:
-    return any(type(node) is Variable for node in bottom_up([root]))
 
 
 def _combine(
@@ -449,7 +233,7 @@ def _with_array(operation: Callable[[Any, Any], Any], left: object, right: objec
     return elementwise(operation, left, right)
 
 
-def _is_array(value: object) -> bool:
+def is_array(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
