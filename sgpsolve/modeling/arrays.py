@@ -126,6 +126,13 @@ class ExpressionArray(NodeArray[Expression]):
         return ConstraintArray(objects(elementwise(operator.eq, self, other)))
 
     @property
+    def dtype(self) -> NoReturn:
+        """SciPy's sparse matrices ask for it, and never defer to the other operand."""
+        raise AttributeError(
+            "an array of expressions has no dtype. For a sparse G, write P @ G.T for G @ P."
+        )
+
+    @property
     def T(self) -> ExpressionArray:
         return ExpressionArray(self._elements.T)
 

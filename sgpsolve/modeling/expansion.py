@@ -222,6 +222,8 @@ class Expander:
 
         That changes no other value, and 0^y becomes TINY^y, which is under 1e-15 from y = 0.05.
         """
+        if not base and self._columns.is_positive(exponent):
+            return {}
         self.lifter.require_real_power(base, node.base, None)
         may_be_zero = signomial.constant_value(base) is None and not self._columns.is_positive(base)
         if may_be_zero and self._columns.sign(exponent) > 0:

@@ -142,6 +142,9 @@ def _rebuilt(problem: Problem, copies: Mapping[Expression, Expression]) -> Probl
 
 def _held_value(problem: Problem, j: int, given: object) -> float:
     variable, name = problem.variables[j], problem.variables[j].name
+    if name in problem.folded:
+        cause = f"{name} cannot be held: the .nl file has fixed it already"
+        raise Fault(cause, "Change its value in the file")
     if isinstance(given, str) and variable.choices is not None:
         if given not in variable.choices:
             raise _unknown(given, variable.choices, f"choice for {name}")

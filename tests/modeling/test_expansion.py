@@ -105,6 +105,6 @@ def test_a_model_too_large_to_multiply_out_has_no_twin():
     assert row_values(problem, [0.05] * 60) == pytest.approx([256])
 
 
-@pytest.mark.parametrize("text", ["z^y", "(1 - x)^(y + 1)"])
+@pytest.mark.parametrize("text", ["z^y", "0^y", "(1 - x)^(y + 1)"])
 def test_zero_may_be_raised_to_a_positive_variable_power(text):
     assert row_values(read(HEAD + text), [1, 0.5, 0, 0, 0]) == pytest.approx([0], abs=1e-100)
