@@ -58,7 +58,7 @@ class NodeArray(Generic[_Element]):
     def __getitem__(self, index: Any) -> Any:
         return wrapped(self._elements[index])
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Objects:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[np.object_]:
         return np.array(self._elements, dtype)
 
     def __repr__(self) -> str:
