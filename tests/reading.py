@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from sgpsolve.certify.boxed import BoxedModel
 from sgpsolve.core.exact import ExactFunctions, exact_terms
 from sgpsolve.formats.loading import parse
 from sgpsolve.modeling.errors import ProblemError
@@ -48,7 +47,3 @@ def row_values(problem, x):
         if model.intermediates:
             point = ExactFunctions(model.intermediates, len(point)).extend(point)
         return model.rows.row_sums(exact_terms(model.rows, point))
-
-
-def boxed(problem):
-    return BoxedModel.of(problem.model, problem.box, problem.start)

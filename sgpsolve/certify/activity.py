@@ -1,26 +1,32 @@
-"""Which constraints and bounds hold the solution where it is."""
+"""The active set: which constraints and bounds hold the solution where it is."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, sum_by
-from sgpsolve.certify.boxed import BoxedModel as Model
-from sgpsolve.certify.optimality import Assessment
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.core.model import Model
 
 NEAR = 1e-2
+"""No constraint or bound with more relative slack than this is taken as active."""
 UNBALANCED = 1e-2
+"""A derivative of this share of its parts is well above what a verified point leaves."""
+NEEDED = 0.1
+"""A row or bound that takes up this share of such a derivative is needed to balance it."""
 MOST_ROUNDS = 3
+"""Each round follows a small multiplier one row further from the objective."""
 
 
-def binding(model: Model, at: Assessment, tolerance: float) -> tuple[Mask, Mask]:
+def binding(check: OptimalityCheck, at: Assessment, tolerance: float) -> tuple[Mask, Mask]:
     """The active constraints, and the variables that rest on a bound.
 
     A barrier method leaves each slack near μ over its multiplier. So one binds if it is tight, if
     its multiplier outweighs its slack, or if it is near and all that balances some variable.
     """
+    model, box, scales = check.model, check.box, at.scales[: len(at.x)]
     row_slacks = -model.directions * at.residuals / at.row_sizes
-    bound_slacks = np.minimum(at.x - model.lower, model.upper - at.x) / at.reach
+    bound_slacks = np.minimum(at.x - box.lower, box.upper - at.x) / scales
 
     def clearly(slacks: Floats, weights: Floats) -> Mask:
         outweighed = np.minimum(np.abs(weights) / at.objective_size, tolerance**0.5)
@@ -28,7 +34,7 @@ def binding(model: Model, at: Assessment, tolerance: float) -> tuple[Mask, Mask]
         return clear
 
     active = clearly(row_slacks, at.multipliers * at.row_sizes)
-    held = clearly(bound_slacks, at.gradient * at.reach)
+    held = clearly(bound_slacks, at.gradient * scales)
     for _ in range(MOST_ROUNDS if model.objective_function is None else 0):
         near_rows, near_bounds = (row_slacks < NEAR) & ~active, (bound_slacks < NEAR) & ~held
         if not (near_rows.any() or near_bounds.any()):
@@ -46,13 +52,15 @@ def _needed_for_balance(
 ) -> tuple[Mask, Mask]:
     """The rows and bounds that take up what the objective and the active rows leave unbalanced."""
     rows, count = model.rows, len(at.x)
-    pulls = at.slopes * np.concatenate(([model.sense], at.multipliers))[rows.entry_row]
-    known = pulls * np.concatenate(([True], active))[rows.entry_row]
-    left = sum_by(rows.entry_column, known, rows.column_count)
-    unbalanced = np.abs(left) > UNBALANCED * sum_by(rows.entry_column, np.abs(known), len(left))
-    unbalanced[:count] &= ~held
-    unbalanced[count:] = False
-    shares = np.where(unbalanced[rows.entry_column], (known - pulls) / left[rows.entry_column], 0.0)
+    parts = at.slopes * np.concatenate(([model.sense], at.multipliers))[rows.entry_row]
+    doubtful = parts * np.concatenate(([False], ~active))[rows.entry_row]
+    left = np.zeros(rows.column_count)
+    left[:count] = at.gradient - sum_by(rows.entry_column, doubtful, len(left))[:count]
+    known = at.pulls - sum_by(rows.entry_column, np.abs(doubtful), len(left))[:count]
+    unbalanced = np.zeros(len(left), bool)
+    unbalanced[:count] = (np.abs(left[:count]) > UNBALANCED * known) & ~held
+    unbalanced[:count] &= known > UNBALANCED * at.pulls
+    shares = np.where(unbalanced[rows.entry_column], -doubtful / left[rows.entry_column], 0.0)
     needed = np.zeros(rows.row_count, bool)
-    needed[rows.entry_row[shares > 0.1]] = True
-    return needed[1:], unbalanced[:count] & (at.gradient / left[:count] > 0.1)
+    needed[rows.entry_row[shares > NEEDED]] = True
+    return needed[1:], unbalanced[:count] & (at.gradient / left[:count] > NEEDED)

@@ -7,23 +7,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, marked
-from sgpsolve.certify.boxed import BoxedModel as Model
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.certify.domains import with_domains
 from sgpsolve.certify.elastic import Sides, elastic_model
 from sgpsolve.certify.infeasibility import (
     convex_in_logs,
     convex_in_variables,
-    impossible_within_bounds,
     proves_infeasible,
 )
-from sgpsolve.certify.optimality import Assessment
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
+from sgpsolve.core.tolerances import DEFAULT_TOLERANCE, TINY
+from sgpsolve.presolve.propagation import Conflict as EmptyBox
+from sgpsolve.presolve.propagation import Propagator
+from sgpsolve.presolve.start import plain_start
 
-Solver = Callable[[Model], Assessment | None]
-"""Gives a verified optimum of a model, or None."""
+Solver = Callable[[Model, Box, Floats], Assessment | None]
+"""Gives a verified optimum of a model in a box from a start, or None."""
 
 MOST_TO_FILTER = 40
 """Larger conflicts are reported as the multipliers give them, without a solve for each member."""
 NEGLIGIBLE = 1e-6
+"""A multiplier below this share of the largest is what a barrier leaves on a slack row."""
 
 
 class Conflict(NamedTuple):
@@ -42,18 +48,49 @@ class Feasibility(NamedTuple):
 
 
 class ConflictFinder:
-    def __init__(self, model: Model, sizes: Floats, solver: Solver, tolerance: float) -> None:
-        """`sizes` measure the constraints that have no scale of their own."""
-        self.model, self.sizes, self.solver, self.tolerance = model, sizes, solver, tolerance
+    def __init__(self, check: OptimalityCheck, solver: Solver, deadline: float) -> None:
+        self._model, self._box = with_domains(check), check.box
+        self._first_domain = len(check.model.directions)
+        self._check = OptimalityCheck(self._model, self._box)
+        self._solver, self._deadline = solver, deadline
 
     def examine(self, start: Floats) -> Feasibility:
-        model, sides = self.model, Sides.of(self.model)
-        terms = sides.terms(model)
-        impossible = np.flatnonzero(impossible_within_bounds(model, terms, self.tolerance))
-        if len(impossible):
-            first = sides.select(marked(impossible[:1], terms.row_count))
-            return Feasibility(conflict=self._single(first, start))
-        in_logs, in_variables = convex_in_logs(model, terms), convex_in_variables(model, terms)
+        model, box, sides = self._model, self._box, Sides.of(self._model)
+        x = plain_start(box.lower, box.upper, box.positive, start, self._check.scales.natural)
+        sizes = self._check.assess(x, 0 * model.directions).row_sizes
+        self._sizes = np.where(np.isfinite(sizes) & (sizes > TINY), sizes, 1.0)
+        """These measure the constraints that have no scale of their own."""
+        empty = Propagator(model, tolerance=DEFAULT_TOLERANCE).explain(box, deadline=self._deadline)
+        if empty is not None:
+            conflict = self._from_propagation(sides, empty, start)
+            if not set(conflict.names).isdisjoint(model.constraint_names):  # else it is a pole
+                return Feasibility(conflict=conflict)
+        return self._by_elastic_models(sides, start) if len(sides.sign) else Feasibility(point=x)
+
+    def _from_propagation(self, sides: Sides, empty: EmptyBox, start: Floats) -> Conflict:
+        """Propagation is the proof. The elastic model adds how far the members are from holding."""
+        # It takes the domains for granted, so it never names one.
+        is_domain = sides.constraint >= self._first_domain
+        members = sides.select(np.isin(sides.constraint, empty.constraints) | is_domain)
+        found = self._by_elastic_models(members, start).conflict if len(members.sign) else None
+        if found is not None and found.proved:
+            return found
+        names = [self._model.constraint_names[i] for i in empty.constraints.tolist()]
+        bounds = [(j, "lower") for j in empty.lower.tolist()] + [
+            (j, "upper") for j in empty.upper.tolist()
+        ]
+        names += [f"{self._model.variable_names[j]}.{side}" for j, side in sorted(bounds)]
+        if found is None:
+            return Conflict(names, None, True, None)
+        domains = set(self._model.constraint_names[self._first_domain :]) - set(names)
+        return found._replace(names=names + [n for n in found.names if n in domains], proved=True)
+
+    def _by_elastic_models(self, sides: Sides, start: Floats) -> Feasibility:
+        terms = sides.terms(self._model)
+        in_logs, in_variables = (
+            convex_in_logs(self._box, terms),
+            convex_in_variables(self._box, terms),
+        )
         whole = self._examine(sides, start)
         if whole.conflict is not None and whole.conflict.proved:
             return whole
@@ -81,23 +118,12 @@ class ConflictFinder:
         )
 
     def _solve(self, sides: Sides, start: Floats) -> Assessment | None:
-        return self.solver(elastic_model(self.model, sides, self.sizes, start))
+        return self._solver(
+            *elastic_model(self._model, self._box, sides, self._sizes), np.append(2.0, start)
+        )
 
     def _violated(self, at: Assessment) -> bool:
-        return at.objective - 1 > self.tolerance
-
-    def _single(self, side: Sides, start: Floats) -> Conflict:
-        at = self._solve(side, start)
-        if at is not None and self._violated(at):
-            return self._describe(side, at)._replace(proved=True)
-        model, terms = self.model, side.terms(self.model)
-        rising = terms.coefficients[terms.entry_term] * terms.exponents > 0
-        bounds = {
-            f"{model.variable_names[j]}.{'lower' if up else 'upper'}": None
-            for j, up in zip(terms.entry_column.tolist(), rising.tolist(), strict=True)
-            if j < len(start) and np.isfinite((model.lower if up else model.upper)[j])
-        }
-        return Conflict([model.constraint_names[side.constraint[0]], *bounds], None, True, None)
+        return at.objective - 1 > DEFAULT_TOLERANCE
 
     def _narrow(self, sides: Sides, at: Assessment) -> Conflict:
         """Keep the sides that carry a multiplier, then drop each that the rest conflict without."""
@@ -117,12 +143,12 @@ class ConflictFinder:
         return self._describe(sides, at)._replace(x=x)
 
     def _describe(self, sides: Sides, at: Assessment) -> Conflict:
-        model, x, tau = self.model, at.x[1:], at.objective
+        model, x, tau = self._model, at.x[1:], at.objective
         names = [model.constraint_names[i] for i in np.unique(sides.constraint)]
         gradient = at.gradient[1:]
-        limit = np.where(gradient > 0, model.lower, model.upper)
-        pressed = np.abs(gradient) * at.reach[1:] > NEGLIGIBLE * tau
+        limit = np.where(gradient > 0, self._box.lower, self._box.upper)
+        pressed = np.abs(gradient) * at.scales[1 : len(at.x)] > NEGLIGIBLE * tau
         for j in np.flatnonzero(pressed & np.isfinite(limit)):
             names.append(f"{model.variable_names[j]}.{'lower' if gradient[j] > 0 else 'upper'}")
-        proved = proves_infeasible(model, sides, x, at.multipliers, tau)
+        proved = proves_infeasible(self._box, sides, sides.terms(model), x, at.multipliers, tau)
         return Conflict(names, tau - 1, proved, x)

@@ -5,147 +5,138 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import qdldl
-from scipy.sparse import bmat, identity
 
-from sgpsolve.algebra.arrays import Floats, Indices, sum_by
-from sgpsolve.certify.boxed import BoxedModel as Model
+from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.certify.lifted import Entries, LiftedProblem
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.saddle_point import SaddlePoint
+from sgpsolve.core.model import Model
 
 CLEARLY_NEGATIVE = -1e-4
-"""Curvature over the objective's size, for moves of each variable by its own size."""
-BINDING = 1e-5
+"""Curvature over the objective's size, for moves of each unknown by its scale. A step of STEP
+then gains about the tolerance."""
+PRICED = 1e-5
+"""A row or bound is kept if a move by its own size would cost this share of the objective."""
 STEP = 0.1
-DIFFERENCE = 1e-6
-FLAT = 1e-1
+FLAT = 0.1
+"""Below this curvature, third-order terms can outweigh the second within STEP."""
 MOST_FLAT = 3
 LARGEST_PROBED = 16
+"""Variables. Flat directions are tried one by one, and larger models commonly have many."""
 LARGEST_DENSE = 300
+"""Free unknowns, up to which all the eigenvalues are found."""
 LANCZOS_STEPS = 30
-MOST_PAIRS = 5_000_000
-"""Products of thousands of variables have a Hessian too dense to examine."""
+DEPENDENT = 1e-12
+"""An eigenvalue of J'J below this share of the largest belongs to a tangent."""
 
 
 def downhill_points(check: OptimalityCheck, at: Assessment) -> list[Floats]:
-    """A step each way along the most negative curvature that the binding constraints allow.
+    """A step each way along the most negative curvature that the priced constraints allow.
 
     Constraints that are tight but carry no multiplier are let go, as one of the two steps may
     leave them on the right side. Where the curvature is nil, the steps are tried for a gain.
     """
-    model = check.model
-    pressed = np.abs(at.gradient) * at.reach > BINDING * at.objective_size
-    free = np.flatnonzero(~pressed & (model.lower < model.upper))
-    weighty = np.abs(at.multipliers) * at.row_sizes > BINDING * at.objective_size
-    binding = np.flatnonzero(weighty | (model.directions == 0))
-    pairs = int((np.bincount(model.rows.entry_term) ** 2).sum())
-    if (
-        at.at_kink
-        or pairs > MOST_PAIRS
-        or not len(free)
-        or not (model.is_signomial or len(free) <= LARGEST_DENSE)
-    ):
+    problem = LiftedProblem(check)
+    if at.subgradient.shifts is not None or not problem.has_hessian:
         return []
-    hessian, jacobian = (_exact if model.is_signomial else _by_differences)(
-        check, at, free, binding
-    )
-    if len(free) <= LARGEST_DENSE:
-        curvatures, directions = _curvatures_dense(hessian, jacobian)
-    else:
-        curvatures, directions = _curvatures_sparse(hessian, jacobian)
+    point, weights = problem.from_assessment(at)
+    gradient, least = problem.gradient(point, weights)[0], PRICED * at.objective_size
+    free = (np.abs(gradient) <= least) & (problem.lower < problem.upper)
+    kept = problem.is_equality | (np.abs(weights) * point.sizes > least)
+    kept[0] = False
+    if not free.any():
+        return []
+    matrix, (row, column, values) = problem.matrix, problem.hessian(point, weights, 0 * gradient)
+    hessian = _part(Entries(row, column, values / at.objective_size), free, free)
+    slopes = point.slopes / point.sizes[matrix.entry_row]
+    jacobian = _part(Entries(matrix.entry_row, matrix.entry_column, slopes), kept, free)
+    shape = int(np.count_nonzero(kept)), int(np.count_nonzero(free))
+    find = _dense_curvatures if shape[1] <= LARGEST_DENSE else _sparse_curvatures
+    curvatures, axes = find(hessian, jacobian, shape)
+    directions = np.zeros((len(free), len(curvatures)))
+    directions[free] = axes
+    directions, scales = directions[: len(at.x)], point.scales[: len(at.x)]
+
+    def steps(direction: Floats) -> list[Floats]:
+        step = STEP * scales * direction / np.abs(direction).max()
+        return [check.box.clip(at.x + step), check.box.clip(at.x - step)] if direction.any() else []
+
     if len(curvatures) and curvatures[0] < CLEARLY_NEGATIVE:
-        points = _steps(check, at, free, directions[:, 0])
-        return sorted(points, key=lambda point: -float(np.abs((point - at.x) / at.reach).sum()))
+        return sorted(steps(directions[:, 0]), key=lambda x: -np.abs((x - at.x) / scales).sum())
     flat = directions[:, curvatures < FLAT]
-    if not flat.size or not may_be_flat(model):
+    if not flat.size or not may_be_flat(check.model):
         return []
     trials = [flat @ flat.sum(axis=0), flat.sum(axis=1), *flat.T[:MOST_FLAT]]
-    points = [x for trial in trials if trial.any() for x in _steps(check, at, free, trial)]
-    return [x for x in points if _is_lower(check, at, x)][:2]
+    return [x for trial in trials for x in steps(trial) if _is_lower(check, at, x)][:2]
 
 
 def may_be_flat(model: Model) -> bool:
     """Is the model small, and might it fall only beyond second order, as x^3 does at 0?"""
-    if len(model.lower) > LARGEST_PROBED:
+    if model.variable_count > LARGEST_PROBED:
         return False
     rows = model.rows
     degrees = sum_by(rows.entry_term, np.abs(rows.exponents), rows.term_count)
     return not model.is_signomial or bool(degrees.max(initial=0.0) > 2)
 
 
-def _steps(
-    check: OptimalityCheck, at: Assessment, free: Indices, direction: Floats
-) -> list[Floats]:
-    step = np.zeros(len(at.x))
-    step[free] = STEP * at.reach[free] * direction / np.abs(direction).max()
-    return [np.clip(at.x + sign * step, check.model.lower, check.model.upper) for sign in (1, -1)]
-
-
 def _is_lower(check: OptimalityCheck, at: Assessment, x: Floats) -> bool:
     """In the Lagrangian, since a straight step leaves the curved constraints a little."""
     there = check.assess(x, at.multipliers)
-    change = check.model.sense * (there.objective - at.objective) + at.multipliers @ (
-        there.residuals - at.residuals
-    )
+    change = check.model.sense * (there.objective - at.objective)
+    change += at.multipliers @ (there.residuals - at.residuals)
     return bool(change < CLEARLY_NEGATIVE * at.objective_size and there.violation < 2 * STEP**2)
 
 
-def _exact(
-    check: OptimalityCheck, at: Assessment, free: Indices, binding: Indices
-) -> tuple[Any, Any]:
-    rows, reach = check.model.rows, at.reach[free]
-    weights = np.concatenate(([check.model.sense], at.multipliers)) / at.objective_size
-    dense = max(rows.row_count, rows.column_count) <= LARGEST_DENSE
-    hessian, jacobian = rows.hessian(at.x, weights, dense), rows.jacobian(at.x, dense)
-    hessian = hessian[free][:, free] * reach * reach[:, None]
-    return hessian, jacobian[binding + 1][:, free] * reach / at.row_sizes[binding, None]
+def _part(matrix: Entries, rows: Mask, columns: Mask) -> Entries:
+    inside = rows[matrix.row] & columns[matrix.column]
+    row, column = (rows.cumsum() - 1)[matrix.row], (columns.cumsum() - 1)[matrix.column]
+    return Entries(row[inside], column[inside], matrix.values[inside])
 
 
-def _by_differences(
-    check: OptimalityCheck, at: Assessment, free: Indices, binding: Indices
-) -> tuple[Any, Any]:
-    hessian, jacobian = np.zeros((len(free), len(free))), np.zeros((len(binding), len(free)))
-    for place, j in enumerate(free):
-        x = at.x.copy()
-        step = (
-            DIFFERENCE if x[j] + DIFFERENCE * at.reach[j] <= check.model.upper[j] else -DIFFERENCE
-        )
-        x[j] += step * at.reach[j]
-        near = check.assess(x, at.multipliers)
-        hessian[:, place] = ((near.gradient - at.gradient) * at.reach)[free] / step
-        jacobian[:, place] = ((near.residuals - at.residuals) / at.row_sizes)[binding] / step
-    return (hessian + hessian.T) / (2 * at.objective_size), jacobian
+def _dense(matrix: Entries, rows: int, columns: int) -> Floats:
+    flat = sum_by(matrix.row * columns + matrix.column, matrix.values, rows * columns)
+    return flat.reshape(rows, columns)
 
 
-def _curvatures_dense(hessian: Any, jacobian: Any) -> tuple[Floats, Floats]:
+def _dense_curvatures(
+    hessian: Entries, jacobian: Entries, shape: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    upper = _dense(hessian, shape[1], shape[1])
+    return _on_tangents(upper + np.triu(upper, 1).T, _dense(jacobian, *shape))
+
+
+def _on_tangents(hessian: Any, jacobian: Any) -> tuple[Floats, Floats]:
     """The Hessian's eigenvalues on the constraints' tangent space, rising, and their directions."""
-    hessian, jacobian = (
-        m if isinstance(m, np.ndarray) else m.toarray() for m in (hessian, jacobian)
-    )
-    if not (np.isfinite(hessian).all() and np.isfinite(jacobian).all()):
+    if not np.isfinite(hessian.sum() + jacobian.sum()):
         return np.zeros(0), np.zeros((len(hessian), 0))
     lengths, axes = np.linalg.eigh(jacobian.T @ jacobian)
-    tangents = axes[:, lengths <= 1e-12 * lengths.max(initial=1.0)]
+    tangents = axes[:, lengths <= DEPENDENT * lengths.max(initial=1.0)]
     curvatures, directions = np.linalg.eigh(tangents.T @ hessian @ tangents)
     return curvatures, tangents @ directions
 
 
-def _curvatures_sparse(hessian: Any, jacobian: Any) -> tuple[Floats, Floats]:
+def _sparse_curvatures(
+    hessian: Entries, jacobian: Entries, shape: tuple[int, int]
+) -> tuple[Floats, Floats]:
     """The same within the space that some Lanczos steps span, projected onto the tangents."""
-    rows, count = jacobian.shape
-    system = bmat([[identity(count), jacobian.T], [jacobian, -1e-11 * identity(rows)]], "csc")
+    from scipy.sparse import csr_array, triu
+
+    rows, count = shape
+    projection = SaddlePoint(count, Entries.none(), rows, jacobian)
     basis, vector = np.zeros((0, count)), np.sin(np.arange(1.0, count + 1) ** 2)
-    try:
-        solver = qdldl.Solver(system)
-    except RuntimeError:  # a zero pivot
+    if not projection.factor(1.0):
         return np.zeros(0), basis.T
+    upper = csr_array((hessian.values, hessian[:2]), (count, count))
+    whole = upper + triu(upper, 1).T
     for _ in range(LANCZOS_STEPS):
         length = np.linalg.norm(vector)
         for _ in range(2):
-            vector = solver.solve(np.append(vector, np.zeros(rows)))[:count]
+            vector = projection.solve(vector, np.zeros(rows), refinements=0)[0]
             vector -= (basis @ vector) @ basis
-        if not np.linalg.norm(vector) > 1e-4 * length:
+        if not np.linalg.norm(vector) > 1e-4 * length:  # what is left is the projection's error
             break
         basis = np.vstack([basis, vector / np.linalg.norm(vector)])
-        vector = hessian @ basis[-1]
-    curvatures, mixtures = _curvatures_dense(basis @ (hessian @ basis.T), jacobian @ basis.T)
+        vector = whole @ basis[-1]
+    normals = csr_array((jacobian.values, jacobian[:2]), shape) @ basis.T
+    curvatures, mixtures = _on_tangents(basis @ (whole @ basis.T), normals)
     return curvatures, basis.T @ mixtures

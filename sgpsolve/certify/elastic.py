@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, ranges
-from sgpsolve.certify.boxed import BoxedModel as Model
-from sgpsolve.core.exact import ExactFunctions
-from sgpsolve.core.operators import IDENTITY
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.fingerprints import merge_like_terms
 
@@ -37,27 +36,12 @@ class Sides(NamedTuple):
 
     def terms(self, model: Model) -> TermMatrix:
         """Row k is side k."""
-        rows = model.rows
-        row_starts = rows.term_row.searchsorted(np.arange(rows.row_count + 1))
-        counts = np.diff(row_starts)[self.constraint + 1]
-        term = ranges(row_starts[self.constraint + 1], counts)
-        term_starts = rows.term_starts()
-        lengths = np.diff(term_starts)[term]
-        entry = ranges(term_starts[term], lengths)
-        return TermMatrix(
-            row_count=len(counts),
-            column_count=rows.column_count,
-            term_row=np.arange(len(counts)).repeat(counts),
-            coefficients=rows.coefficients[term] * self.sign.repeat(counts),
-            entry_term=np.arange(len(term)).repeat(lengths),
-            entry_column=rows.entry_column[entry],
-            exponents=rows.exponents[entry],
-        )
+        return model.rows.take_rows(self.constraint + 1).scaled(self.sign)
 
 
-def ratio_rows(model: Model, terms: TermMatrix) -> Mask:
+def ratio_rows(box: Box, terms: TermMatrix) -> Mask:
     """The rows P - Q <= 0 for which P/Q means something: P and Q cannot vanish together."""
-    extra = np.zeros(terms.column_count - len(model.lower), bool)
+    extra = np.zeros(terms.column_count - len(box), bool)
 
     def all_variables(holds: Mask) -> Mask:
         fails = ~np.append(holds, extra)[terms.entry_column]
@@ -67,19 +51,19 @@ def ratio_rows(model: Model, terms: TermMatrix) -> Mask:
     has_constant = marked(terms.term_row[constant], terms.row_count)
     has_negative = marked(terms.term_row[terms.coefficients < 0], terms.row_count)
     return has_negative & (
-        all_variables(model.positive) | all_variables(model.lower >= 0) & has_constant
+        all_variables(box.positive) | all_variables(box.lower >= 0) & has_constant
     )
 
 
-def elastic_model(model: Model, sides: Sides, sizes: Floats, start: Floats) -> Model:
+def elastic_model(model: Model, box: Box, sides: Sides, sizes: Floats) -> tuple[Model, Box]:
     """P <= τQ where that ratio exists, else P - Q <= (τ - 1)·size. Column 0 is τ.
 
     `sizes` has one entry for each of the model's constraints; a row's own constant comes first.
     """
     terms, intermediates = sides.terms(model), model.intermediates
-    if not (terms.entry_column >= len(start)).any():
-        terms, intermediates = replace(terms, column_count=len(start)), None
-    by_ratio = ratio_rows(model, terms) & (not sides.additive)
+    if not (terms.entry_column >= len(box)).any():
+        terms, intermediates = replace(terms, column_count=len(box)), None
+    by_ratio = ratio_rows(box, terms) & (not sides.additive)
     constants = np.abs(terms.coefficients) * ~marked(terms.entry_term, terms.term_count)
     size = largest_by(terms.term_row, constants, terms.row_count)
     added = np.flatnonzero(~by_ratio)
@@ -107,12 +91,8 @@ def elastic_model(model: Model, sides: Sides, sizes: Floats, start: Floats) -> M
             arguments, column_count=rows.column_count, entry_column=arguments.entry_column + 1
         )
         intermediates = replace(intermediates, arguments=shifted)
-    return Model(
+    elastic = Model(
         variable_names=["τ", *model.variable_names],
-        lower=np.append(1.0, model.lower),
-        upper=np.append(np.inf, model.upper),
-        start=np.append(2.0, start),
-        positive=np.append(True, model.positive),
         sense=1.0,
         rows=merge_like_terms(rows),
         right_sides=TermMatrix.from_rows([{}] * terms.row_count, rows.column_count),
@@ -120,37 +100,6 @@ def elastic_model(model: Model, sides: Sides, sizes: Floats, start: Floats) -> M
         directions=np.ones(terms.row_count),
         intermediates=intermediates,
     )
-
-
-def with_domains(model: Model) -> Model:
-    """The model with `argument >= 0` as a constraint for each root or logarithm of a signomial."""
-    parts, rows, count = model.intermediates, model.rows, len(model.lower)
-    if parts is None:
-        return model
-    arguments, is_log = parts.arguments, parts.where(lambda row: row.needs_positive)
-    under_root = ExactFunctions(parts, count).under_root(rows)
-    chosen = is_log | under_root & parts.using(IDENTITY)
-    chosen[arguments.entry_row[arguments.entry_column >= count]] = False
-    added = arguments.select_rows(chosen)
-    stacked = TermMatrix.assemble(
-        (rows.row_count + added.row_count, rows.column_count),
-        (
-            np.append(rows.term_row, rows.row_count + added.term_row),
-            np.append(rows.coefficients, added.coefficients),
-        ),
-        (
-            np.append(rows.entry_term, rows.term_count + added.entry_term),
-            np.append(rows.entry_column, added.entry_column),
-            np.append(rows.exponents, added.exponents),
-        ),
-    )
-    names = [
-        f"the domain {parts.texts[k]} {'>' if is_log[k] else '>='} 0"
-        for k in np.flatnonzero(chosen).tolist()
-    ]
-    return replace(
-        model,
-        rows=stacked,
-        constraint_names=model.constraint_names + names,
-        directions=np.append(model.directions, -np.ones(len(names))),
+    return elastic, Box(
+        np.append(1.0, box.lower), np.append(np.inf, box.upper), np.append(True, box.positive)
     )

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.certify.boxed import BoxedModel as Model
-from sgpsolve.core.model import ObjectiveFunction
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model, ObjectiveFunction
 from sgpsolve.modeling.errors import Fault, ProblemError, quoted
 from sgpsolve.presolve.start import plain_start
 
@@ -46,21 +46,21 @@ class _Trial(NamedTuple):
         return abs(self.miss) - self.rounding > self.allowance
 
 
-def refuse_bad_function(model: Model) -> None:
+def refuse_bad_function(model: Model, box: Box, given: Floats) -> None:
     """Raise ProblemError if the objective is a function that is already wrong at the start."""
     if model.objective_function is None:
         return
-    start = plain_start(model.lower, model.upper, model.positive, model.start)
-    if (mismatch := gradient_mismatch(model, start)) is not None:
+    start = plain_start(box.lower, box.upper, box.positive, given)
+    if (mismatch := gradient_mismatch(model, box, start)) is not None:
         raise ProblemError.of(None, Fault(mismatch, "Correct the gradient"))
 
 
-def gradient_mismatch(model: Model, x: Floats) -> str | None:
+def gradient_mismatch(model: Model, box: Box, x: Floats) -> str | None:
     """A clause about the first variable whose derivative is clearly wrong at x, if any is."""
     if model.objective_function is None:
         return None
-    point = _Point(model, model.objective_function, x)
-    for j in np.flatnonzero(model.lower < model.upper).tolist():
+    point = _Point(box, model.objective_function, x)
+    for j in np.flatnonzero(box.lower < box.upper).tolist():
         if (miss := _steady_miss(point.trials(j))) is not None:
             name, given = model.variable_names[j], point.gradient[j]
             return (
@@ -71,16 +71,16 @@ def gradient_mismatch(model: Model, x: Floats) -> str | None:
 
 
 class _Point:
-    def __init__(self, model: Model, function: ObjectiveFunction, x: Floats) -> None:
-        self._model, self._function, self._x = model, function, x
+    def __init__(self, box: Box, function: ObjectiveFunction, x: Floats) -> None:
+        self._box, self._function, self._x = box, function, x
         self._value, self.gradient = _unpacked(function(x.copy()), len(x))
-        self._sizes = np.minimum(np.maximum(np.abs(x), ~model.positive), model.upper - model.lower)
+        self._sizes = np.minimum(np.maximum(np.abs(x), ~box.positive), box.upper - box.lower)
         changes = np.abs(self.gradient) * self._sizes
         self._negligible = NEGLIGIBLE * (abs(self._value) + changes[np.isfinite(changes)].sum())
 
     def trials(self, j: int) -> list[_Trial]:
         """Ever longer steps within the bounds, or none as soon as one clears the derivative."""
-        below, above = self._x[j] - self._model.lower[j], self._model.upper[j] - self._x[j]
+        below, above = self._x[j] - self._box.lower[j], self._box.upper[j] - self._x[j]
         trials: list[_Trial] = []
         for step in STEPS:
             trial = self._trial(j, math.copysign(step * self._sizes[j], 1 - 2 * (below > above)))

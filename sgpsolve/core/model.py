@@ -16,6 +16,16 @@ ObjectiveFunction = Callable[[Floats], tuple[float, Floats]]
 """Maps the variables, in declared order, to a value and its gradient."""
 
 
+def padded(function: ObjectiveFunction, count: int) -> ObjectiveFunction:
+    """The same function of the first `count` variables, in a model that has more."""
+
+    def of_all(x: Floats) -> tuple[float, Floats]:
+        value, gradient = function(x[:count])
+        return value, np.append(gradient, np.zeros(len(x) - count))
+
+    return of_all
+
+
 @dataclass(frozen=True, eq=False)
 class Intermediates:
     """The definitions u = op(s), for the parts of a model that are not signomials (section 4.7).
@@ -91,6 +101,15 @@ class Model:
     @property
     def is_signomial(self) -> bool:
         return self.intermediates is None and self.objective_function is None
+
+    @property
+    def is_smooth(self) -> bool:
+        """It has no max, min or abs."""
+        return (
+            all(row.is_smooth for row in self.intermediates.operators)
+            if self.intermediates
+            else True
+        )
 
     @property
     def row_signs(self) -> Floats:

@@ -69,10 +69,6 @@ class Options:
         return DEFAULT if self.preset is None else NAMED[self.preset]
 
     @property
-    def thesis(self) -> bool:
-        return self.preset == "thesis"
-
-    @property
     def takes_shortcuts(self) -> bool:
         return self.shortcuts and self.parameters.shortcuts
 

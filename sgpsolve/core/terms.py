@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices, Mask, distinct, pairs_within, sum_by
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, distinct, pairs_within, ranges, sum_by
 
 Powers = tuple[tuple[int, float], ...]
 """A product of powers: (column, exponent) pairs in column order, no exponent zero."""
@@ -74,6 +74,51 @@ class TermMatrix:
             *shape, terms[0][order], terms[1][order], entry_term, entry_column, exponents[kept]
         )
 
+    @classmethod
+    def from_variables(
+        cls, rows: Indices, columns: Indices, shape: tuple[int, int], coefficient: float = 1.0
+    ) -> TermMatrix:
+        """Row `rows[t]` has the term `coefficient * x[columns[t]]`. The rows come in order."""
+        ones = np.ones(len(rows))
+        return cls(*shape, rows, coefficient * ones, np.arange(len(rows)), columns, ones)
+
+    @classmethod
+    def stack(cls, parts: Sequence[TermMatrix]) -> TermMatrix:
+        """The rows of each part in turn."""
+        first_rows = np.cumsum([0, *(part.row_count for part in parts)]).tolist()
+        first_terms = np.cumsum([0, *(part.term_count for part in parts)]).tolist()
+        return cls(
+            first_rows[-1],
+            max(part.column_count for part in parts),
+            np.concatenate([p.term_row + n for p, n in zip(parts, first_rows, strict=False)]),
+            np.concatenate([part.coefficients for part in parts]),
+            np.concatenate([p.entry_term + n for p, n in zip(parts, first_terms, strict=False)]),
+            np.concatenate([part.entry_column for part in parts]),
+            np.concatenate([part.exponents for part in parts]),
+        )
+
+    def plus(self, other: TermMatrix) -> TermMatrix:
+        """Row by row, with each row's own terms first. Like terms are not merged."""
+        both = TermMatrix.stack([self, other])
+        return TermMatrix.assemble(
+            (max(self.row_count, other.row_count), both.column_count),
+            (np.append(self.term_row, other.term_row), both.coefficients),
+            (both.entry_term, both.entry_column, both.exponents),
+        )
+
+    def scaled(self, factors: Floats) -> TermMatrix:
+        """Each row times its factor."""
+        return replace(self, coefficients=self.coefficients * factors[self.term_row])
+
+    def depths(self, first: int) -> Indices:
+        """Where row k defines column `first + k`: how many such definitions lie below each."""
+        depths = [0] * self.row_count
+        nested = self.entry_column >= first
+        users, used = self.entry_row[nested].tolist(), (self.entry_column[nested] - first).tolist()
+        for user, earlier in zip(users, used, strict=True):
+            depths[user] = max(depths[user], depths[earlier] + 1)
+        return np.array(depths, np.intp)
+
     def to_rows(self) -> list[dict[Powers, float]]:
         """The inverse of `from_rows`."""
         entries = list(zip(self.entry_column.tolist(), self.exponents.tolist(), strict=True))
@@ -109,6 +154,32 @@ class TermMatrix:
         chosen = self.select_terms(keep[self.term_row])
         renumbered = (keep.cumsum() - 1)[chosen.term_row]
         return replace(chosen, row_count=int(np.count_nonzero(keep)), term_row=renumbered)
+
+    def take_rows(self, chosen: Indices) -> TermMatrix:
+        """These rows in this order. One may be taken more than once."""
+        row_starts = self.term_row.searchsorted(np.arange(self.row_count + 1))
+        counts, term_starts = np.diff(row_starts)[chosen], self.term_starts()
+        term = ranges(row_starts[chosen], counts)
+        lengths = np.diff(term_starts)[term]
+        entry = ranges(term_starts[term], lengths)
+        return TermMatrix(
+            row_count=len(counts),
+            column_count=self.column_count,
+            term_row=np.arange(len(counts)).repeat(counts),
+            coefficients=self.coefficients[term],
+            entry_term=np.arange(len(term)).repeat(lengths),
+            entry_column=self.entry_column[entry],
+            exponents=self.exponents[entry],
+        )
+
+    def with_columns(self, order: Indices) -> TermMatrix:
+        """Column j of the result is column `order[j]`. Those left out must not be in use."""
+        places = np.zeros(max(self.column_count, int(order.max()) + 1), np.intp)
+        places[order] = np.arange(len(order))
+        entries = self.entry_term, places[self.entry_column], self.exponents
+        return self.assemble(
+            (self.row_count, len(order)), (self.term_row, self.coefficients), entries
+        )
 
     def select_terms(self, keep: Mask) -> TermMatrix:
         """The same rows with the chosen terms alone."""

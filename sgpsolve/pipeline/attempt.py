@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.certify.kinks import assess_at_kinks
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
 from sgpsolve.core.program import Program
 from sgpsolve.core.result import HistoryEntry, Iterations
 from sgpsolve.local.barrier import BarrierEngine, Variant
 from sgpsolve.local.multipliers.method import method_of_multipliers
 from sgpsolve.local.protocol import Engine, Stop, Subproblem, Unsupported
-from sgpsolve.local.thesis.crgcp import CrgcpEngine
+from sgpsolve.local.thesis.engines import build_engine
 from sgpsolve.presolve.bounds import rows_to_bounds
 from sgpsolve.presolve.reduce import Presolved
 from sgpsolve.presolve.scaling import bounded_sizes
@@ -30,8 +30,6 @@ class Start(NamedTuple):
     """NaN where there is no value."""
     multipliers: Floats | None = None
     stay_near: bool = False
-    floors: Floats | None = None
-    """Further lower bounds for the engine alone, to keep variables from collapsing again."""
     cold: Floats | None = None
     """The problem's own start, where `x` comes from an earlier result."""
 
@@ -44,6 +42,8 @@ class Strategy(NamedTuple):
     other_signs: bool = False
     own_units: bool = False
     """Distrust the variables' sizes that the coefficients suggest, and take them as at most 1."""
+    multiplied_out: bool = False
+    """Give the barrier engine the form that the thesis's engines always get."""
 
 
 @dataclass
@@ -92,21 +92,35 @@ class Attempter:
         attempt.stop, attempt.note, attempt.convex_there = last.stop, last.note, last.convex_there
         return attempt
 
+    def polished(self, earlier: Attempt, end: Assessment, steps: int) -> Attempt:
+        """The record of Newton's method, run from the end of an earlier attempt to this point."""
+        penalty = earlier.history[-1].penalty if earlier.history else self.options.k0
+        entry = HistoryEntry(end.objective, end.violation, penalty, polishing=True)
+        if self.on_iteration is not None:
+            self.on_iteration(entry)
+        return replace(
+            earlier,
+            strategy=earlier.strategy._replace(name="polishing"),
+            at=end,
+            verified=self._passes(end),
+            convex_there=False,
+            history=[entry],
+            iterations=Iterations(inner=steps),
+        )
+
     def _passes(self, at: Assessment) -> bool:
         return at.holds(self.options.check_tolerance)
 
     def _program(self, strategy: Strategy, start: Start) -> Program:
-        model, sizes = self.check.model, self.check.sizes
+        model, box, sizes = self.check.model, self.check.box, self.check.scales.natural
         x, multipliers = start.x, start.multipliers
-        if start.floors is not None:
-            model = replace(model, lower=np.maximum(model.lower, start.floors))
+        if strategy.multiplied_out or strategy.engine != "barrier":
+            model = model.expanded or model
         if strategy.own_units:
-            sizes = bounded_sizes(model.lower, model.upper, model.positive)
+            sizes = bounded_sizes(box.lower, box.upper, box.positive)
         if model.intermediates is not None:
-            x = self._start_for_lifting(x, sizes)
-        program = standard_form(
-            model, model.box, x, strategy.engine == "crgcp", strategy.other_signs
-        )
+            x = self._start_for_lifting(model, x, sizes)
+        program = standard_form(model, box, x, strategy.engine == "crgcp", strategy.other_signs)
         auxiliaries = program.variable_count - len(x)
         if multipliers is not None:
             multipliers = None if auxiliaries else multipliers * model.row_signs[1:]
@@ -115,61 +129,57 @@ class Attempter:
             program, multipliers=multipliers, natural_sizes=sizes, stay_near=start.stay_near
         )
 
-    def _start_for_lifting(self, given: Floats, sizes: Floats) -> Floats:
+    def _start_for_lifting(self, model: Model, given: Floats, sizes: Floats) -> Floats:
         """It decides the signs of divisors, so it respects bounds that are written as rows."""
-        model, count = self.check.model, len(given)
-        x = plain_start(model.lower, model.upper, model.positive, given, sizes)
-        bounded = (
-            rows_to_bounds(standard_form(model, model.box, x))
-            if self.options.takes_shortcuts
-            else None
-        )
-        if bounded is not None:
-            lower, upper = bounded.program.lower[:count], bounded.program.upper[:count]
-            model = replace(model, lower=lower, upper=upper)
-            x = plain_start(lower, upper, model.positive, given, sizes)
-        return x if self.options.thesis else balanced_through_functions(model, model.box, given, x)
+        box, count = self.check.box, len(given)
+        x = plain_start(box.lower, box.upper, box.positive, given, sizes)
+        if self.options.takes_shortcuts and (
+            bounded := rows_to_bounds(standard_form(model, box, x))
+        ):
+            box = replace(
+                box, lower=bounded.program.lower[:count], upper=bounded.program.upper[:count]
+            )
+            x = plain_start(box.lower, box.upper, box.positive, given, sizes)
+        if not self.options.parameters.improves_start:
+            return x
+        return balanced_through_functions(model, box, given, x)
 
     def _start(self, program: Program) -> Floats:
-        if self.options.thesis:
+        if not self.options.parameters.improves_start:
             return plain_start(program.lower, program.upper, program.positive, program.start)
         return good_start(program)
 
     def _engine(self, strategy: Strategy, program: Program) -> Engine:
-        if strategy.engine == "crgcp":
-            return CrgcpEngine(program, self.options, self.deadline)
-        if strategy.engine == "ggp":
-            from sgpsolve.local.thesis.ggp import GgpEngine  # late: it needs scipy.optimize
-
-            return GgpEngine(program, self.options, self.deadline)
+        if strategy.engine != "barrier":
+            return build_engine(strategy.engine, program, self.options, self.deadline)
         return BarrierEngine(program, self.options, self.deadline, strategy.variant)
 
     def _assess(self, presolved: Presolved, x: Floats, multipliers: Floats) -> Assessment:
         """Check the point in the user's terms; on its bounds exactly, if it passes there."""
-        check, model = self.check, self.check.model
+        check, model, box = self.check, self.check.model, self.check.box
         x, multipliers = presolved.restore(x, multipliers)
-        x = x[: len(model.lower)]
-        multipliers = multipliers[: len(model.directions)] * model.row_signs[1:]
-        margin = 10 * self.options.engine_tolerance * np.maximum(np.abs(x), check.least_reach)
-        if self.options.thesis:
-            margin /= 1e4
-        snapped = np.where(x - model.lower < margin, model.lower, x)
-        snapped = np.where(model.upper - x < margin, model.upper, snapped)
+        x, multipliers = x[: len(box)], multipliers[: len(model.directions)] * model.row_signs[1:]
+        margin = self.options.parameters.snap_margin * self.options.engine_tolerance
+        margins = margin * np.maximum(
+            np.abs(x), check.scales.natural * ~check.scales.avoids_zero[: len(x)]
+        )
+        snapped = np.where(x - box.lower < margins, box.lower, x)
+        snapped = np.where(box.upper - x < margins, box.upper, snapped)
         at = check.assess(snapped, multipliers)
-        if not (self._passes(at) or (snapped == x).all()):
-            at = check.assess(x, multipliers)
-        return assess_at_kinks(check, at, self.options.check_tolerance)
+        return at if self._passes(at) or (snapped == x).all() else check.assess(x, multipliers)
 
     def _record(
         self, attempt: Attempt, solved: Subproblem, penalty: float, updated: Floats
     ) -> None:
-        shown = updated.tolist() if self.options.thesis else None
+        shown = updated.tolist() if self.options.parameters.records_multipliers else None
         objective = self.check.model.sense * solved.objective
-        entry = HistoryEntry(float(objective), float(solved.violation), penalty, shown)
+        entry = HistoryEntry(
+            float(objective), float(solved.violation), penalty, shown, solved.polished
+        )
         attempt.history.append(entry)
         dual, subproblems, inner = attempt.iterations
         attempt.iterations = Iterations(
-            dual + 1, subproblems + solved.subproblems, inner + solved.inner
+            dual + (not solved.polished), subproblems + solved.subproblems, inner + solved.inner
         )
         if self.on_iteration is not None:
             self.on_iteration(entry)

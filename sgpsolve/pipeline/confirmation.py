@@ -1,72 +1,115 @@
-"""A verdict on a multiplied-out model, confirmed with its differences kept whole.
+"""From the end of an attempt to a claim: the tests that go beyond first order.
 
-The terms of (T - 300)^4 are some 1e10 each. Beside them an error of 1e4 passes for none.
+Newton's method from the point either confirms it, finds a lower one, or finds a ray. It also
+polishes a point that an engine left short. A stationary point is then tested for a way down.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from sgpsolve.certify.boxed import BoxedModel as Model
-from sgpsolve.certify.factored import FactoredCheck
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.certify.convexity import proves_global
+from sgpsolve.certify.curvature import downhill_points, may_be_flat
+from sgpsolve.certify.descent import Descent, descend
+from sgpsolve.certify.imbalance import imbalance
 from sgpsolve.certify.optimality import Assessment
-from sgpsolve.local.protocol import Stop
-from sgpsolve.pipeline.attempt import Attempt, Start
-from sgpsolve.pipeline.search import Search
-from sgpsolve.pipeline.verdict import Verdict, unfinished
+from sgpsolve.pipeline import verdict
+from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
+from sgpsolve.pipeline.diagnosis import NEARLY_FEASIBLE, descent_steps, is_small
+from sgpsolve.pipeline.tips import at_rounded_tips
+from sgpsolve.pipeline.verdict import Verdict
+
+MOST_RESTARTS = 5
+CLEAR_GAIN = 10.0
+"""A point is clearly lower if it gains this many times the tolerance, which both points use up."""
+MOVED = 1e-4
+"""Polishing replaces a verified point only if it changes a variable by this share of its scale."""
 
 
-class Outcome(NamedTuple):
-    verdict: Verdict
-    model: Model
-    """The form that the verdict's point was measured on."""
-    attempts: list[Attempt]
+class Confirmation:
+    """Whatever it runs is added to `attempts`."""
 
+    def __init__(self, attempter: Attempter, attempts: list[Attempt]) -> None:
+        self._attempter, self._attempts, self._check = attempter, attempts, attempter.check
+        self._options, self._tolerance = attempter.options, attempter.options.check_tolerance
 
-def confirmed(search: Search, first: Verdict) -> Outcome:
-    """After a failure, or a claim that does not hold in that form, the factored model is solved."""
-    factored, standing = search.model.factored, Outcome(first, search.model, search.attempts)
-    if factored is None or first.status in ("infeasible", "limit") or first.at is None:
-        return standing
-    check, tolerance = FactoredCheck(factored), search.tolerance
-    at = check.assess(first.at.x, first.at.multipliers)
-    if first.status == "optimal" and check.confirms_optimum(at, tolerance):
-        return standing
-    if first.runaway and check.confirms_runaway(first.runaway, first.at, at, tolerance):
-        return standing
+    def confirm(self, attempt: Attempt) -> Verdict | None:
+        """`optimal` or `unbounded`; or None, if neither can be claimed."""
+        for _ in range(MOST_RESTARTS):
+            found = self._examine(attempt)
+            if not isinstance(found, Attempt):
+                return found
+            attempt = found
+        return None
 
-    start = Start(at.x, stay_near=True) if first.status == "optimal" else search.start
-    again = Search(replace(search.attempter, check=check), start)
-    second = again.run() if search.options.takes_shortcuts else None
-    attempts = search.attempts + [_marked(attempt) for attempt in again.attempts]
-    if first.status in ("failed", "locally_infeasible") and not _says_more(second, tolerance):
-        return standing._replace(attempts=attempts)
-    if second is None or _loses_ground(second, at, factored.sense, tolerance):
-        note = "its answer does not hold for the differences as written"
-        best = replace(search.attempts[-1], stop=Stop.STALLED, note=note, at=at)
-        last = again.attempts[-1] if second and second.status == "limit" else best
-        second = unfinished(factored, search.options, best, last)
-    return Outcome(second, factored, attempts)
+    def _examine(self, attempt: Attempt) -> Verdict | Attempt | None:
+        """A verdict, or a further attempt that ended clearly lower."""
+        if (at := attempt.at) is None:
+            return None
+        needed, fading = imbalance(self._check, at, self._tolerance)
+        descent = (
+            self._descend(attempt, at, fading) if needed or not attempt.verified else Descent()
+        )
+        if descent.runaway is not None:
+            return verdict.unbounded(attempt.strategy.engine, descent.runaway, descent.end)
+        attempt = self._polished(attempt, at, descent)
+        assert attempt.at is not None
+        if attempt.verified and descent.end is not None and self._is_lower(descent.end, attempt.at):
+            again = self._restart(attempt, "from a lower point", descent.end.x)
+            if again.at is not None and self._is_lower(again.at, at):
+                return again
+            self._attempts.append(self._attempter.polished(attempt, descent.end, descent.steps))
+            return None
+        if not attempt.verified:
+            return None
+        reason = proves_global(self._check.model, self._check.box, attempt.at.multipliers)
+        for x in () if reason else self._ways_down(attempt, attempt.at):
+            again = self._restart(attempt, "along negative curvature", x)
+            if again.at is not None and self._is_lower(again.at, attempt.at):
+                return again
+        return verdict.optimal(self._check, attempt.strategy.engine, attempt.at, reason, fading)
 
+    def _descend(self, attempt: Attempt, at: Assessment, fading: Floats) -> Descent:
+        check, deadline = self._check, self._attempter.deadline
+        if not (is_small(check) or at.violation < NEARLY_FEASIBLE):
+            return Descent()
+        frozen = (fading != 0) & attempt.verified
+        return descend(check, at, self._tolerance, descent_steps(check), deadline, frozen)
 
-def _says_more(verdict: Verdict | None, tolerance: float) -> bool:
-    """Than a failure or a local conflict does. A feasible point is enough."""
-    if verdict is None or verdict.at is None:
-        return False
-    return verdict.status == "infeasible" or verdict.at.violation <= tolerance
+    def _polished(self, attempt: Attempt, at: Assessment, descent: Descent) -> Attempt:
+        """The attempt, or a new one at the end of the descent if that adds something."""
+        end, steps = descent.end, descent.steps
+        if not self._options.polishes:
+            return attempt
+        if not attempt.verified and (end is None or not end.holds(self._tolerance)):
+            rounded = at_rounded_tips(self._attempter, end or at)
+            end, steps = rounded or (end, steps)
+        if end is None:
+            return attempt
+        if attempt.verified:
+            moved = (
+                np.abs(end.x - at.x) > MOVED * np.minimum(at.scales, end.scales)[: len(at.x)]
+            ).any()
+            if not (moved and end.holds(self._tolerance)) or self._is_lower(at, end):
+                return attempt
+        self._attempts.append(self._attempter.polished(attempt, end, steps))
+        return self._attempts[-1]
 
+    def _ways_down(self, attempt: Attempt, at: Assessment) -> Iterator[Floats]:
+        if self._check.has_objective and (
+            not attempt.convex_there or may_be_flat(self._check.model)
+        ):
+            yield from downhill_points(self._check, at)
 
-def _loses_ground(verdict: Verdict, before: Assessment, sense: float, tolerance: float) -> bool:
-    """Does it settle nothing, and show a worse point than the feasible one already found?"""
-    at = verdict.at
-    if at is None:
-        return True
-    if verdict.status in ("optimal", "unbounded", "infeasible") or before.violation > tolerance:
-        return False
-    return at.violation > tolerance or sense * (at.objective - before.objective) > 0
+    def _restart(self, attempt: Attempt, how: str, x: Floats) -> Attempt:
+        strategy = attempt.strategy._replace(name=f"{attempt.strategy.engine} {how}")
+        self._attempts.append(self._attempter.run(strategy, Start(x, stay_near=True)))
+        return self._attempts[-1]
 
-
-def _marked(attempt: Attempt) -> Attempt:
-    name = f"{attempt.strategy.name}, differences kept whole"
-    return replace(attempt, strategy=attempt.strategy._replace(name=name))
+    def _is_lower(self, one: Assessment, other: Assessment) -> bool:
+        gain = self._check.model.sense * (other.objective - one.objective)
+        clear = CLEAR_GAIN * self._tolerance * other.objective_size
+        return one.violation <= self._tolerance and gain > clear

@@ -3,139 +3,148 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, marked
-from sgpsolve.certify.boxed import BoxedModel as Model
+from sgpsolve.algebra.arrays import Floats
 from sgpsolve.certify.conflict import Conflict, ConflictFinder, Feasibility
-from sgpsolve.certify.elastic import with_domains
-from sgpsolve.certify.influence import influence
+from sgpsolve.certify.descent import descend
+from sgpsolve.certify.imbalance import has_doubtful_row
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
-from sgpsolve.certify.probes import approach_pole, between, push_outward
-from sgpsolve.certify.runaway import Runaway, boxed, endless, unattained
-from sgpsolve.certify.valleys import runaway_in_valley
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
-from sgpsolve.core.tolerances import DEFAULT_TOLERANCE
+from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
 from sgpsolve.pipeline.strategies import AUXILIARY
 from sgpsolve.pipeline.verdict import Verdict
-from sgpsolve.presolve.start import plain_start
 
-BOX_WIDTHS = (1e4, 1e8, 1e16)
-NEARLY_FEASIBLE, EXACTLY_FEASIBLE = 1e-2, 1e-9
-SMALLEST_ORDINARY, LARGEST_ORDINARY = 1e-8, 1e8
+BOX_WIDTHS = (1e2, 1e5)
+"""An optimum within so many times a feasible point has the active set of a ray, if there is one."""
+NEARLY_FEASIBLE = 1e-2
+"""A point with a smaller violation is worth starting from."""
+ORDINARY = 1e8
+"""A variable beyond this factor of its natural size, either way, is far out."""
+SMALL_MODEL = 200
+"""Variables and constraints together. Below this, Newton's steps cost too little to ration."""
+STEPS_IF_SMALL, STEPS_IF_LARGE = 150, 40
+"""A ray takes about 25 steps to reach the horizon."""
+
+
+def is_small(check: OptimalityCheck) -> bool:
+    return len(check.box) + len(check.model.directions) <= SMALL_MODEL
+
+
+def descent_steps(check: OptimalityCheck) -> int:
+    return STEPS_IF_SMALL if is_small(check) else STEPS_IF_LARGE
 
 
 class Diagnosis:
     """Its own solves use the barrier engine whatever the user chose, and give no answer."""
 
     def __init__(self, attempter: Attempter, start: Start) -> None:
-        self.check, self.model, self.start = attempter.check, attempter.check.model, start
-        self.deadline, self.tolerance = attempter.deadline, attempter.options.check_tolerance
+        self._check, self._start, self._deadline = attempter.check, start, attempter.deadline
+        self._tolerance = attempter.options.check_tolerance
         self.feasibility = Feasibility()
-        self._examined = self._boxed = False
+        self._examined = self._sought_ray = False
 
     def explain(self, attempt: Attempt) -> Verdict | None:
         """A verdict on a failed attempt that no further attempt could change."""
-        at = attempt.at
-        if at is None:
+        at, far_out = attempt.at, self.is_far_out(attempt)
+        if at is None or (at.violation <= self._tolerance and not far_out):
             return None
-        feasible, far_out = at.violation <= self.tolerance, self.is_far_out(attempt)
-        if feasible and not self.model.is_signomial:
-            for probe in push_outward, approach_pole, runaway_in_valley:
-                if (runaway := probe(self.check, at, self.tolerance)) is not None:
-                    return verdict.unbounded(attempt, runaway, at)
-        if feasible and not far_out:
+        near = at.violation < NEARLY_FEASIBLE and not far_out
+        engine, start = attempt.strategy.engine, at.x if near else self._start.x
+        if (proved := self._proved_infeasible(engine, at, start)) is not None:
+            return proved
+        point = self.feasibility.point
+        if point is None or self._sought_ray or not (far_out or is_small(self._check)):
             return None
-        if not self._examined:
-            self._examined = True
-            near = at.violation < NEARLY_FEASIBLE and not far_out
-            self.feasibility = self._examine(at.x if near else self.start.x)
-        point, conflict = self.feasibility
-        if conflict is not None and conflict.proved:
-            return self.infeasible(attempt, conflict)
-        return self._unbounded(attempt, at, point) if point is not None and far_out else None
+        self._sought_ray = True
+        return self._unbounded(attempt, point)
 
-    def _unbounded(self, attempt: Attempt, at: Assessment, feasible: Floats) -> Verdict | None:
-        """The model is feasible, and this attempt ended far out."""
-        if not self._boxed:
-            self._boxed = True
-            if (found := self._runaway(feasible)) is not None:
-                return verdict.unbounded(attempt, *found)
-        if (
-            self.model.is_signomial
-            and at.violation < EXACTLY_FEASIBLE
-            and (ray := endless(self._with_poles, at))
-        ):
-            return verdict.unbounded(attempt, ray, at)
-        return None
+    def refute(self, found: Verdict) -> Verdict | None:
+        """Another verdict, if the point behind a claim passes only by the size of its terms."""
+        if (at := found.at) is None:
+            return None
+        far_out = self._is_far_out(at)
+        if has_doubtful_row(self._check, at) or (far_out and found.runaway is not None):
+            return self._proved_infeasible(found.engine, at, self._start.x)
+        may_have_faded = far_out and not self._check.model.is_signomial and is_small(self._check)
+        return self._from_further_in(found.engine, at) if may_have_faded else None
 
-    def infeasible(self, attempt: Attempt, conflict: Conflict) -> Verdict:
-        at = (
-            attempt.at
-            if conflict.x is None
-            else self.check.assess(conflict.x, 0 * self.model.directions)
-        )
-        return verdict.infeasible(attempt, conflict, at)
+    def _from_further_in(self, engine: str, at: Assessment) -> Verdict | None:
+        """So far out, the slope towards a limit can be lost in rounding. Further in it is not."""
+        check, natural = self._check, self._check.scales.natural
+        least = np.where(check.scales.avoids_zero[: len(at.x)], natural / BOX_WIDTHS[-1], 0.0)
+        x = np.copysign(np.clip(np.abs(at.x), least, natural * BOX_WIDTHS[-1]), at.x)
+        inner = check.assess(x, at.multipliers)
+        end, runaway, _ = descend(check, inner, self._tolerance, STEPS_IF_SMALL, self._deadline)
+        if runaway is None:
+            return None
+        loss = check.model.sense * (runaway.objective - at.objective)
+        is_same = loss <= ROUNDING * at.objective_size + at.objective_error
+        return verdict.unbounded(engine, runaway, end) if is_same else None
+
+    def infeasible(self, engine: str, at: Assessment, conflict: Conflict) -> Verdict:
+        if conflict.x is not None:
+            at = self._check.assess(conflict.x, 0 * self._check.model.directions)
+        return verdict.infeasible(engine, conflict, at)
 
     def is_far_out(self, attempt: Attempt) -> bool:
-        if attempt.at is None or attempt.stop is Stop.DIVERGED:
-            return True
-        sizes = (
-            np.where(self._with_poles.positive, attempt.at.x, attempt.at.reach) / self.check.sizes
-        )
-        return not SMALLEST_ORDINARY < sizes.min() <= sizes.max() < LARGEST_ORDINARY
+        return attempt.at is None or attempt.stop is Stop.DIVERGED or self._is_far_out(attempt.at)
 
-    @cached_property
-    def _with_poles(self) -> Model:
-        """A variable that divides cannot reach zero, though its bound may allow that."""
-        model, rows = self.model, self.model.rows
-        divides = marked(rows.entry_column[rows.exponents < 0], rows.column_count)[
-            : len(model.lower)
-        ]
-        return replace(model, positive=model.positive | divides & (model.lower == 0))
+    def _is_far_out(self, at: Assessment) -> bool:
+        scales = self._check.scales
+        sizes = np.abs(at.x) / scales.natural
+        sizes = np.where(scales.avoids_zero[: len(sizes)], sizes, np.maximum(sizes, 1.0))
+        return not 1 / ORDINARY < sizes.min() <= sizes.max() < ORDINARY
 
-    def _examine(self, start: Floats) -> Feasibility:
-        model = with_domains(self.model)
-        x = plain_start(model.lower, model.upper, model.positive, start, self.check.sizes)
-        if not len(model.directions):
-            return Feasibility(point=x)
-        sizes = OptimalityCheck(model).assess(x, 0 * model.directions).row_sizes
-        sizes = np.where(np.isfinite(sizes) & (sizes > 1e-100), sizes, 1.0)
-        return ConflictFinder(model, sizes, self._solve, DEFAULT_TOLERANCE).examine(start)
+    def _proved_infeasible(self, engine: str, at: Assessment, start: Floats) -> Verdict | None:
+        if not self._examined:
+            self._examined = True
+            self.feasibility = ConflictFinder(self._check, self._solve, self._deadline).examine(
+                start
+            )
+        conflict = self.feasibility.conflict
+        return self.infeasible(engine, at, conflict) if conflict and conflict.proved else None
 
-    def _runaway(self, feasible: Floats) -> tuple[Runaway, Assessment] | None:
-        """Solve inside ever larger boxes, until an optimum lies on a ray that never ends."""
-        model, nearer = self._with_poles, None
-        for width in BOX_WIDTHS:
-            inside = self._solve(boxed(model, feasible, width))
-            at = None if inside is None else self.check.assess(inside.x, inside.multipliers)
-            if at is None:
+    def _unbounded(self, attempt: Attempt, feasible: Floats) -> Verdict | None:
+        """Follow the objective down from its optimum in a box, or from the feasible point."""
+        check = self._check
+        for width in *BOX_WIDTHS, None:
+            if width is None:
+                at = check.assess(feasible, 0 * check.model.directions)
+            elif inside := self._solve(check.model, self._box_around(feasible, width), feasible):
+                at = check.assess(inside.x, inside.multipliers)
+            else:
                 continue
-            runaway = None
-            if at.holds(DEFAULT_TOLERANCE):
-                if model.is_signomial:
-                    runaway = unattained(model, at, influence(model, at), self.check.sizes)
-                self.feasibility = Feasibility(point=at.x)  # else the box played no part
-                return None if runaway is None else (runaway, at)
-            if model.is_signomial:
-                runaway = endless(model, at)
-            elif nearer is not None and width == BOX_WIDTHS[-1]:
-                runaway = between(model, nearer, at)
-            if runaway is not None:
-                return runaway, at
-            nearer = at
+            descent = descend(check, at, self._tolerance, descent_steps(check), self._deadline)
+            if descent.runaway is not None:
+                return verdict.unbounded(attempt.strategy.engine, descent.runaway, descent.end)
+            if descent.end is not None and descent.end.holds(self._tolerance):
+                self.feasibility = Feasibility(point=descent.end.x)
+                break
         return None
 
-    def _solve(self, model: Model) -> Assessment | None:
-        attempter = Attempter(OptimalityCheck(model), Options(), self.deadline)
+    def _box_around(self, centre: Floats, width: float) -> Box:
+        """With every missing bound set `width` times beyond the point."""
+        box, avoids_zero = self._check.box, self._check.scales.avoids_zero[: len(centre)]
+        size = np.maximum(np.abs(centre), self._check.scales.natural * ~avoids_zero)
+        lower = np.where(avoids_zero & (box.lower == 0), size / width, box.lower)
+        return replace(
+            box,
+            lower=np.where(lower == -np.inf, -size * width, lower),
+            upper=np.where(box.upper == np.inf, size * width, box.upper),
+        )
+
+    def _solve(self, model: Model, box: Box, start: Floats) -> Assessment | None:
+        attempter = Attempter(OptimalityCheck(model, box), Options(), self._deadline)
         engine = "barrier" if model.objective_function is None else "crgcp"
         for strategy in AUXILIARY:
-            attempt = attempter.run(strategy._replace(engine=engine), Start(model.start))
+            attempt = attempter.run(strategy._replace(engine=engine), Start(start))
             if attempt.verified:
                 return attempt.at
         return None

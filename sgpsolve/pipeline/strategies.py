@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from enum import Enum, auto
 
-from sgpsolve.certify.boxed import BoxedModel as Model
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
+from sgpsolve.core.operators import EXP, IDENTITY, LOG
 from sgpsolve.core.options import Options
 from sgpsolve.local.barrier import Variant
 from sgpsolve.pipeline.attempt import Strategy
 
 LARGEST_CRGCP_PROBLEM = 30
 """Variables plus constraints. See docs/benchmarks.md for the measurement."""
+THESIS_FUNCTIONS = (IDENTITY, EXP, LOG)
 
 
 class Origin(Enum):
@@ -37,6 +41,7 @@ _PLAIN = Strategy("barrier without logarithms", "barrier", variant=Variant.WITHO
 _OTHER_SIGNS = Strategy(
     "barrier, divisors' signs handled the other way", "barrier", other_signs=True
 )
+_MULTIPLIED_OUT = Strategy("barrier, differences multiplied out", "barrier", multiplied_out=True)
 _OTHER = Strategy("barrier in other coordinates", "barrier", False, Variant.OTHER_COORDINATES)
 
 BARRIER_ATTEMPTS = [
@@ -46,6 +51,7 @@ BARRIER_ATTEMPTS = [
     (_RESCALED, Origin.BEST),
     (_FROM_ZERO, Origin.ZERO),
     (_RESTRAINED, Origin.GIVEN),
+    (_MULTIPLIED_OUT, Origin.GIVEN),
     (_PLAIN, Origin.GIVEN),
     (_STIFF, Origin.GIVEN),
     (_SOFT, Origin.GIVEN),
@@ -57,19 +63,22 @@ AUXILIARY = [_USUAL, _RESTRAINED]
 """For the models that a diagnosis solves."""
 
 
-def strategies(model: Model, options: Options) -> list[tuple[Strategy, Origin]]:
+def strategies(
+    model: Model, box: Box, start: Floats, options: Options
+) -> list[tuple[Strategy, Origin]]:
     """An engine that the user named is never replaced."""
     engine, may_fall_back = options.engine, False
     if engine == "auto":
-        needs_crgcp = options.thesis or model.objective_function is not None
-        engine = "crgcp" if needs_crgcp or _suits_crgcp(model) else "barrier"
+        needs_crgcp = options.parameters.engine == "crgcp" or model.objective_function is not None
+        engine = "crgcp" if needs_crgcp or _suits_crgcp(model, box, start) else "barrier"
         may_fall_back = not needs_crgcp
     if not options.takes_shortcuts:
         return [(Strategy(engine, engine, presolve=False), Origin.GIVEN)]
-    barrier = (pair for pair in BARRIER_ATTEMPTS if _applies(pair[0], model))
+    barrier = (pair for pair in BARRIER_ATTEMPTS if _applies(pair[0], model, box))
     if engine == "barrier":
         return list(barrier)
-    first = Strategy(engine, engine)
+    # Presolve could remove the very equalities that a chosen scheme is there to meet.
+    first = Strategy(engine, engine, not (options.scheme_given and (model.directions == 0).any()))
     again = [
         (first, Origin.COLD),
         (first._replace(name=f"{engine} from a feasible point"), Origin.FEASIBLE),
@@ -77,22 +86,30 @@ def strategies(model: Model, options: Options) -> list[tuple[Strategy, Origin]]:
     return [(first, Origin.GIVEN), *(barrier if may_fall_back else again)]
 
 
-def _applies(strategy: Strategy, model: Model) -> bool:
+def _applies(strategy: Strategy, model: Model, box: Box) -> bool:
+    if strategy is _MULTIPLIED_OUT:
+        return model.expanded is not None
     if strategy is _PLAIN:
-        return bool((model.positive & (model.lower == 0)).any())
+        return bool((box.positive & (box.lower == 0)).any())
     return strategy is not _OTHER_SIGNS or _divides_by_function(model)
 
 
 def _divides_by_function(model: Model) -> bool:
     parts = (model.rows, model.intermediates.arguments) if model.intermediates else ()
-    return any((part.exponents[part.entry_column >= len(model.lower)] < 0).any() for part in parts)
+    return any(
+        (part.exponents[part.entry_column >= model.variable_count] < 0).any() for part in parts
+    )
 
 
-def _suits_crgcp(model: Model) -> bool:
+def _suits_crgcp(model: Model, box: Box, start: Floats) -> bool:
     """Small and positive. In a power-law model, `lower: 0` with a start above it counts as
     positive; a polynomial model with such bounds is better solved in x.
     """
-    if len(model.lower) + len(model.directions) > LARGEST_CRGCP_PROBLEM:
+    if model.variable_count + len(model.directions) > LARGEST_CRGCP_PROBLEM:
+        return False
+    if model.intermediates is not None and not all(
+        row in THESIS_FUNCTIONS for row in model.intermediates.operators
+    ):
         return False
     power_law = bool((model.rows.exponents % 1).any())
-    return bool((model.positive | (model.lower == 0) & (model.start > 0) & power_law).all())
+    return bool((box.positive | (box.lower == 0) & (start > 0) & power_law).all())

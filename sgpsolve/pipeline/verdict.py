@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from sgpsolve.certify.boxed import BoxedModel as Model
-from sgpsolve.certify.cautions import domain_violation
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats
 from sgpsolve.certify.conflict import Conflict
-from sgpsolve.certify.optimality import Assessment
-from sgpsolve.certify.runaway import Runaway
+from sgpsolve.certify.domains import domain_violation
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.recession import Runaway
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
 from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import Status
@@ -17,6 +22,7 @@ from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline.attempt import Attempt
 
 WORST_ROWS = 3
+"""More do not fit a sentence."""
 
 
 @dataclass
@@ -29,17 +35,41 @@ class Verdict:
     conflict: Conflict | None = None
     runaway: Runaway | None = None
     warnings: list[str] = field(default_factory=list)
+    reason: str | None = None
+    """Why the optimum is global, if the model's convexity shows that."""
+    fading: Floats = field(default_factory=lambda: np.zeros(0))
+    """As in `certify.imbalance`."""
 
 
-def optimal(attempt: Attempt, is_global: bool) -> Verdict:
-    if is_global:
-        message = "Verified, and global because the model is a geometric program."
+class Outcome(NamedTuple):
+    verdict: Verdict
+    check: OptimalityCheck
+    """What the verdict's point was measured with."""
+    attempts: list[Attempt]
+
+    @property
+    def model(self) -> Model:
+        return self.check.model
+
+    @property
+    def box(self) -> Box:
+        return self.check.box
+
+
+def optimal(
+    check: OptimalityCheck, engine: str, at: Assessment, reason: str | None, fading: Floats
+) -> Verdict:
+    if not check.has_objective:
+        message = "Verified: every constraint holds."
+    elif reason is not None:
+        message = f"Verified, and global because {reason}."
     else:
-        message = "Verified as a local optimum; --starts N looks for a better one."
-    return Verdict("optimal", message, attempt.at, attempt.strategy.engine, is_global)
+        message = "Verified as a local optimum; --global finds the best one and proves it."
+    is_global = reason is not None or not check.has_objective
+    return Verdict("optimal", message, at, engine, is_global, reason=reason, fading=fading)
 
 
-def infeasible(attempt: Attempt, conflict: Conflict, at: Assessment | None) -> Verdict:
+def infeasible(engine: str, conflict: Conflict, at: Assessment | None) -> Verdict:
     clash = f"{listed(conflict.names)} cannot hold" + " together" * (len(conflict.names) > 1)
     remedy = "change or remove one of them" if len(conflict.names) > 1 else "change or remove it"
     if conflict.proved:
@@ -47,11 +77,11 @@ def infeasible(attempt: Attempt, conflict: Conflict, at: Assessment | None) -> V
         message = f"No point is feasible, since {clash}; {remedy}."
     else:
         status = "locally_infeasible"
-        message = f"Near this point {clash}; try --starts N, or {remedy}."
-    return Verdict(status, message, at, attempt.strategy.engine, conflict=conflict)
+        message = f"Near this point {clash}; try --global or --starts N, or {remedy}."
+    return Verdict(status, message, at, engine, conflict=conflict)
 
 
-def unbounded(attempt: Attempt, runaway: Runaway, at: Assessment | None) -> Verdict:
+def unbounded(engine: str, runaway: Runaway, at: Assessment | None) -> Verdict:
     ends = {math.inf: "infinity", -math.inf: "-infinity"}
     limits = runaway.limits.items()
     moves = listed([f"{name} goes to {ends.get(end, f'{end:.6g}')}" for name, end in limits])
@@ -60,30 +90,32 @@ def unbounded(attempt: Attempt, runaway: Runaway, at: Assessment | None) -> Verd
     message = (
         f"The objective {trend} as {moves}; add {' and, if that is not enough, '.join(bounds[:2])}."
     )
-    return Verdict("unbounded", message, at, attempt.strategy.engine, runaway=runaway)
+    return Verdict("unbounded", message, at, engine, runaway=runaway)
 
 
-def unfinished(model: Model, options: Options, best: Attempt, last: Attempt) -> Verdict:
+def unfinished(
+    check: OptimalityCheck, options: Options, best: Attempt, stop: Stop, note: str
+) -> Verdict:
     """No claim can be made: say what stopped the last attempt, and how the best one stands."""
     at, engine = best.at, best.strategy.engine
     if at is None:
-        return Verdict("failed", _sentence(last.note), None, engine)
+        return Verdict("failed", _sentence(note), None, engine)
     status: Status = "limit"
-    if last.stop is Stop.TIME_LIMIT:
+    if stop is Stop.TIME_LIMIT:
         cause, remedy = "time ran out", "raise --time-limit"
-    elif last.stop is Stop.ITERATION_LIMIT:
+    elif stop is Stop.ITERATION_LIMIT:
         allowed = f"{options.dual_limit} dual iteration{'s' * (options.dual_limit != 1)}"
         cause, remedy = f"the limit of {allowed} was reached", "raise --max-iterations"
     else:
         status, cause = "failed", _breakdown(best)
         other = "--engine auto, " if options.engine != "auto" else ""
         remedy = f"try {other}--starts N, start values or tighter bounds"
-    if (domain := domain_violation(model, at)) is not None:
+    if (domain := domain_violation(check, at)) is not None:
         state, remedy = f"at the best point {domain}", "add bounds that keep it in its domain"
     elif at.violation > options.check_tolerance:
         worst = at.row_violations.argsort()[::-1][:WORST_ROWS].tolist()
         names = [
-            model.constraint_names[i]
+            check.model.constraint_names[i]
             for i in worst
             if at.row_violations[i] > options.check_tolerance
         ]

@@ -8,15 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
-from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.conflict import Conflict
-from sgpsolve.certify.runaway import Runaway
-from sgpsolve.core.exact import ExactFunctions, exact_terms
+from sgpsolve.certify.evaluation import Evaluator
+from sgpsolve.certify.recession import Runaway
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.phrases import listed
-from sgpsolve.modeling.evaluation import Values, evaluate
+from sgpsolve.modeling.evaluation import Values
 from sgpsolve.modeling.expression import Constraint, Expression, Variable, bottom_up
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.pipeline.verdict import Verdict
+from sgpsolve.postsolve.sensitivity import tree_values
 
 MOST_CHANGES = 3
 """More do not fit a sentence. The report's table has them all."""
@@ -27,9 +29,7 @@ def with_advice(problem: Problem, verdict: Verdict) -> Verdict:
     if verdict.at is not None and verdict.conflict is not None:
         advice = _loosening(problem, verdict.conflict, verdict.at.x)
     elif verdict.at is not None and verdict.runaway is not None:
-        advice = _allowing_zero(
-            Model.of(problem.model, problem.box, problem.start), verdict.runaway, verdict.at.x
-        )
+        advice = _allowing_zero(problem.model, problem.box, verdict.runaway, verdict.at.x)
     return verdict if advice is None else replace(verdict, message=f"{verdict.message} {advice}")
 
 
@@ -45,7 +45,7 @@ def _loosening(problem: Problem, conflict: Conflict, x: Floats) -> str | None:
     if conflict.relaxation is None or not only_bounds or not 0 < len(members) <= MOST_CHANGES:
         return None
     sides = [side for member in members for side in (member.left, member.right)]
-    values = evaluate(sides, dict(zip(problem.variables, x.tolist(), strict=True)))
+    values = tree_values(problem, sides, x)
     if not all(math.isfinite(values[side]) for side in sides):
         return None
     changes = [_change(member, values) for member in members if _misses(member, values)]
@@ -76,12 +76,12 @@ def _is_number(side: Expression) -> bool:
     return not any(isinstance(node, Variable) for node in bottom_up([side]))
 
 
-def _allowing_zero(model: Model, runaway: Runaway, x: Floats) -> str | None:
+def _allowing_zero(model: Model, box: Box, runaway: Runaway, x: Floats) -> str | None:
     """Only where 0 is the limit's sole obstacle: not if another variable must grow without end."""
     if not runaway.has_limit or any(runaway.limits.values()):
         return None
     vanishing = np.array([name in runaway.limits for name in model.variable_names])
-    barred = vanishing & model.positive & (model.lower == 0)
+    barred = vanishing & box.positive & (box.lower == 0)
     if not barred.any() or not _is_defined(model, np.where(vanishing, 0.0, x)):
         return None
     names = listed([model.variable_names[j] for j in np.flatnonzero(barred)])
@@ -93,9 +93,9 @@ def _allowing_zero(model: Model, runaway: Runaway, x: Floats) -> str | None:
 
 
 def _is_defined(model: Model, x: Floats) -> bool:
-    if model.intermediates is not None:
-        x = ExactFunctions(model.intermediates, len(x)).extend(x)
-    return bool(np.isfinite(exact_terms(model.rows, x)).all())
+    evaluator = Evaluator(model)
+    bases = evaluator.extend(x).point[model.rows.entry_column]
+    return bool(np.isfinite(evaluator.rows.of(bases)).all())
 
 
 def _may_be_negative(model: Model, variables: Mask) -> bool:

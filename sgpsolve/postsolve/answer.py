@@ -8,28 +8,36 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask
 from sgpsolve.certify.activity import binding
-from sgpsolve.certify.boxed import BoxedModel as Model
-from sgpsolve.certify.cautions import unused_variables
-from sgpsolve.certify.optimality import Assessment
+from sgpsolve.certify.classification import is_geometric
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
 from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import BoundResult, ConstraintResult, Iterations, Result
 from sgpsolve.core.terms import STEEPEST
-from sgpsolve.modeling.evaluation import evaluate
+from sgpsolve.local.multipliers.schemes import unused_settings
 from sgpsolve.modeling.expression import Expression
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.pipeline.confirmation import Outcome
+from sgpsolve.pipeline.verdict import Outcome
 from sgpsolve.postsolve.advice import with_advice
+from sgpsolve.postsolve.composition import explain
 from sgpsolve.postsolve.declared import in_declared_terms
 from sgpsolve.postsolve.degeneracy import dependent_constraints, priced_by_equalities
 from sgpsolve.postsolve.duality import geometric_dual
-from sgpsolve.postsolve.sensitivity import constant_sensitivities, definition_values
+from sgpsolve.postsolve.sensitivity import (
+    constant_sensitivities,
+    definition_values,
+    objective_value,
+)
+from sgpsolve.postsolve.warnings import fading_variables, unused_variables
 
 CANCELLED = 1e-6
+"""An objective below this share of its largest term has lost digits that the report shows."""
 
 
 def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result:
-    verdict, model, attempts = outcome
+    verdict, check, attempts = outcome
     verdict = with_advice(problem, verdict)
     result = Result(
         verdict.status,
@@ -37,7 +45,13 @@ def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result
         name=problem.name,
         global_=verdict.is_global,
         sense=problem.sense,
-        warnings=[*problem.warnings, *unused_variables(model), *verdict.warnings],
+        warnings=[
+            *problem.warnings,
+            *unused_settings(options),
+            *unused_variables(problem.model, problem.box),
+            *fading_variables(problem.model, verdict.fading),
+            *verdict.warnings,
+        ],
         tolerance=options.check_tolerance,
         engine=verdict.engine,
         scheme=options.scheme,
@@ -49,36 +63,39 @@ def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result
         result.conflict, result.relaxation = verdict.conflict.names, verdict.conflict.relaxation
     if verdict.runaway is not None:
         result.runaway = list(verdict.runaway.limits)
+        result.bound = None if verdict.runaway.has_limit else -check.model.sense * math.inf
     if verdict.at is not None:
-        _describe_point(result, problem, model, verdict.at, options.check_tolerance)
+        _describe_point(result, problem, check, verdict.at, options.check_tolerance)
+        explain(problem, result, verdict.at.x)
     in_declared_terms(problem, result)
     return result
 
 
 def _describe_point(
-    result: Result, problem: Problem, model: Model, at: Assessment, tolerance: float
+    result: Result, problem: Problem, check: OptimalityCheck, at: Assessment, tolerance: float
 ) -> None:
     """Prices mean something only at an optimum, and are 0 elsewhere."""
-    optimal = result.status == "optimal"
+    model, box, optimal = check.model, check.box, result.status == "optimal"
     result.objective = _objective(problem, model, at)
     result.violation, result.stationarity = at.violation, at.stationarity
     result.variables = dict(zip(model.variable_names, at.x.tolist(), strict=True))
     result.definitions = definition_values(problem, at.x)
 
-    active, held = binding(model, at, tolerance)
-    at = priced_by_equalities(model, at, held)
+    active, held = binding(check, at, tolerance)
+    at = priced_by_equalities(model, box, at, held)
     multipliers = np.where(active & optimal, at.multipliers, 0.0)
     bound_multipliers = np.where(held & optimal, at.gradient, 0.0)
     result.constraints = _constraints(model, at, active, multipliers)
-    result.active_bounds = _bounds(model, at, np.flatnonzero(held), bound_multipliers)
+    result.active_bounds = _bounds(model, box, at, np.flatnonzero(held), bound_multipliers)
     if not optimal:
         return
-    result.warnings += dependent_constraints(model, at, active, held)
-    result.sensitivities = _sensitivities(problem, at, multipliers, bound_multipliers)
+    result.warnings += dependent_constraints(model, box, at, active, held)
+    result.sensitivities = _sensitivities(problem, check, at, multipliers, bound_multipliers)
+    folded = set(problem.folded.values())
     if lacking := [
         name
         for name, c in problem.constants.items()
-        if not c.is_index and name not in result.sensitivities
+        if not (c.is_index or name in result.sensitivities or name in folded)
     ]:
         result.warnings.append(
             f"No derivative here, so no sensitivity for {listed(lacking)}; use sweep."
@@ -88,36 +105,46 @@ def _describe_point(
         for name, slope in result.sensitivities.items()
         if at.objective and problem.constants[name].value
     }
-    if result.global_:
-        result.bound, result.dual_variables = geometric_dual(model, at, active)
+    if (
+        result.global_
+        and check.has_objective
+        and is_geometric(form := model.expanded or model, box)
+    ):
+        at = at if form is model else OptimalityCheck(form, box).assess(at.x, at.multipliers)
+        result.bound, result.dual_variables = geometric_dual(form, box, at, active)
 
 
 def _sensitivities(
-    problem: Problem, at: Assessment, multipliers: Floats, bound_multipliers: Floats
+    problem: Problem,
+    check: OptimalityCheck,
+    at: Assessment,
+    multipliers: Floats,
+    bound_multipliers: Floats,
 ) -> dict[str, float]:
-    """At the tip of a distance, the average that made the point stationary. None on an edge."""
-    if not at.at_kink:
-        return constant_sensitivities(problem, at.x, multipliers, bound_multipliers)
-    found = [
-        (share, constant_sensitivities(problem, x, multipliers, bound_multipliers))
-        for share, x in at.nearby
-    ]
-    common = [
-        name for name in problem.constants if found and all(name in each for _, each in found)
-    ]
-    return {name: sum(share * each[name] for share, each in found) for name in common}
+    """At a kink, by the subgradient that made the point stationary. None on a root's edge."""
+    (weights, _, shifts), count = at.subgradient, len(at.x)
+    if weights is not None and shifts is None:
+        on_edge = (check.evaluator.under_root & (at.point == 0))[count:] & ~np.isnan(weights)
+        parts = check.model.intermediates
+        if parts is not None and (on_edge & parts.where(lambda row: row.is_smooth)).any():
+            return {}
+    return constant_sensitivities(
+        problem,
+        at.x,
+        multipliers,
+        bound_multipliers,
+        weights=at.piece_weights,
+        shifts=None if shifts is None else {k: shifts[k] for k in np.flatnonzero(shifts).tolist()},
+    )
 
 
 def _objective(problem: Problem, model: Model, at: Assessment) -> float | None:
-    """From the expression as written, where multiplying it out has cancelled away the digits."""
+    """From the expression as written, where the model's terms have cancelled away the digits."""
     if not math.isfinite(at.objective):
         return None
-    written = problem.objective
     largest = np.abs(at.terms[model.rows.term_row == 0]).max(initial=0.0)
-    if abs(at.objective) < CANCELLED * largest and isinstance(written, Expression):
-        value = evaluate([written], dict(zip(problem.variables, at.x.tolist(), strict=True)))[
-            written
-        ]
+    if abs(at.objective) < CANCELLED * largest and isinstance(problem.objective, Expression):
+        value = objective_value(problem, at.x)
         if math.isfinite(value):
             return value + 0.0
     return at.objective
@@ -143,8 +170,10 @@ def _constraints(
     return list(map(ConstraintResult._make, columns))
 
 
-def _bounds(model: Model, at: Assessment, held: Indices, multipliers: Floats) -> list[BoundResult]:
-    x, lower, upper = at.x[held], model.lower[held], model.upper[held]
+def _bounds(
+    model: Model, box: Box, at: Assessment, held: Indices, multipliers: Floats
+) -> list[BoundResult]:
+    x, lower, upper = at.x[held], box.lower[held], box.upper[held]
     on_lower = x - lower <= upper - x
     values = np.where(on_lower, lower, upper)
     slopes = multipliers[held]

@@ -6,16 +6,19 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, distinct, marked, sum_by
 from sgpsolve.algebra.rank import dependent_rows
-from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.optimality import Assessment
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.phrases import listed
 
 FLAT = 1e-9
 """A derivative below this, relative to its row and its variable, counts as zero."""
 
 
-def dependent_constraints(model: Model, at: Assessment, active: Mask, held: Mask) -> list[str]:
-    if at.at_kink or not active.any():
+def dependent_constraints(
+    model: Model, box: Box, at: Assessment, active: Mask, held: Mask
+) -> list[str]:
+    if not active.any() or at.subgradient.shifts is not None:
         return []
     row, column, values = _active_jacobian(model, at, active)
     equalities, counted = model.directions == 0, active & ~_fixes_one(model)[1:]
@@ -34,14 +37,14 @@ def dependent_constraints(model: Model, at: Assessment, active: Mask, held: Mask
         "The multipliers are not unique, so a shadow price may hold in one direction only: "
         f"other active constraints and bounds already imply {listed(dependent)}."
     ]
-    if equalities.any() and (redundant := some_dependent(equalities, model.lower == model.upper)):
+    if equalities.any() and (redundant := some_dependent(equalities, box.lower == box.upper)):
         warnings.insert(
             0, f"Redundant equalities, implied here by the others: {listed(redundant)}."
         )
     return warnings
 
 
-def priced_by_equalities(model: Model, at: Assessment, held: Mask) -> Assessment:
+def priced_by_equalities(model: Model, box: Box, at: Assessment, held: Mask) -> Assessment:
     """Where an equality such as x == 0 puts a variable on its bound, give it the whole price.
 
     Any split between the two is stationary, but only this one tells what moving x would cost.
@@ -49,7 +52,7 @@ def priced_by_equalities(model: Model, at: Assessment, held: Mask) -> Assessment
     rows, fixes_one = model.rows, _fixes_one(model)
     if not fixes_one.any():
         return at
-    movable = np.append(held & (model.lower < model.upper), False)
+    movable = np.append(held & (box.lower < box.upper), False)
     entries = np.flatnonzero(
         fixes_one[rows.entry_row] & movable.take(rows.entry_column, mode="clip") & (at.slopes != 0)
     )
@@ -69,7 +72,7 @@ def _fixes_one(model: Model) -> Mask:
 def _active_jacobian(model: Model, at: Assessment, active: Mask) -> tuple[Indices, Indices, Floats]:
     """Relative to each row's size and each variable's. Intermediates count as variables."""
     rows = model.rows
-    reach = np.concatenate((at.reach, np.maximum(np.abs(at.point[len(at.x) :]), 1.0)))
+    reach = at.scales
     row_factors = np.concatenate(([0.0], active / at.row_sizes))
     scaled = at.slopes * reach[rows.entry_column] * row_factors[rows.entry_row]
     entries = scaled.nonzero()[0]

@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Mask, marked
-from sgpsolve.certify.boxed import BoxedModel as Model
 from sgpsolve.certify.optimality import Assessment
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 
 UNBOUNDED_DISTANCE = np.log(1e20)
 """A variable with no bound is taken to stay within this factor of the point."""
 
 
 def geometric_dual(
-    model: Model, at: Assessment, active: Mask
+    model: Model, box: Box, at: Assessment, active: Mask
 ) -> tuple[float, dict[str, list[float]]]:
     """The dual bound, and the weights δ of the terms of each posynomial in the standard form.
 
@@ -29,12 +30,12 @@ def geometric_dual(
     if posynomial == 0:
         return constant, {}
 
-    signs = np.concatenate(([1.0], model.directions + (model.directions == 0)))
+    signs = np.append(1.0, model.row_signs[1:])
     numerator: Mask = np.where(in_objective, varies, at.terms * signs[rows.term_row] > 0)
     sizes = np.abs(at.terms)
     above, below = rows.row_sums(sizes * numerator)[1:], rows.row_sums(sizes * ~numerator)[1:]
     row_weights = at.multipliers * signs[1:] * above / abs(posynomial)
-    gap = np.nansum(row_weights * np.log(below / above)) + _bound_gap(model, at) / abs(posynomial)
+    gap = np.nansum(row_weights * np.log(below / above)) + _bound_gap(box, at) / abs(posynomial)
     exponent = -max(float(gap), 0.0) * model.sense * np.sign(posynomial)
 
     per_size = np.concatenate(([1.0], at.multipliers * active * signs[1:])) / abs(posynomial)
@@ -48,8 +49,8 @@ def geometric_dual(
     return constant + posynomial * float(np.exp(exponent)), {n: weights[a:b] for n, a, b in spans}
 
 
-def _bound_gap(model: Model, at: Assessment) -> float:
-    limit = np.where(at.gradient > 0, model.lower, model.upper)
+def _bound_gap(box: Box, at: Assessment) -> float:
+    limit = np.where(at.gradient > 0, box.lower, box.upper)
     distance = np.abs(np.log(at.x / limit))
     distance[np.isinf(distance)] = UNBOUNDED_DISTANCE
     return float(np.nansum(np.abs(at.gradient * at.x) * distance))

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.certify.boxed import BoxedModel
 from sgpsolve.certify.optimality import OptimalityCheck
 from sgpsolve.core.options import Options
 from sgpsolve.modeling.problem import Problem
@@ -15,18 +14,21 @@ from sgpsolve.pipeline.attempt import Attempter, Start, Strategy
 
 def bench_engine(problem: Problem, options: Options) -> str:
     """The thesis's engine wherever it can run. Its preset has no barrier engine."""
-    model = BoxedModel.of(problem.model, problem.box, problem.start)
-    needs_barrier = options.parameters.allows_barrier and _crgcp_refuses(model, options)
+    needs_barrier = options.parameters.allows_barrier and _crgcp_refuses(problem, options)
     return "barrier" if needs_barrier else "crgcp"
 
 
-def _crgcp_refuses(model: BoxedModel, options: Options) -> bool:
+def _crgcp_refuses(problem: Problem, options: Options) -> bool:
     """The engine itself is asked, with no time to solve, so that its rules are stated once."""
     options = replace(options, shortcuts=False, max_iterations=1)
     try:
         with np.errstate(all="ignore"):
-            attempter = Attempter(OptimalityCheck(model), options, deadline=-np.inf)
-            attempt = attempter.run(Strategy("crgcp", "crgcp", presolve=False), Start(model.start))
+            attempter = Attempter(
+                OptimalityCheck(problem.model, problem.box), options, deadline=-np.inf
+            )
+            attempt = attempter.run(
+                Strategy("crgcp", "crgcp", presolve=False), Start(problem.start)
+            )
     except Exception:  # the runs will report it, and it costs only this problem
         return False
     return attempt.at is None

@@ -7,7 +7,6 @@ import pytest
 
 from sgpsolve import Problem, ProblemError, Variable, solve
 from sgpsolve.certify.gradient import gradient_mismatch
-from tests.reading import boxed
 
 
 def problem(function, **bounds):
@@ -44,9 +43,11 @@ CORRECT = {
 
 @pytest.mark.parametrize("name", CORRECT)
 def test_no_false_alarm(name):
-    model = boxed(problem(CORRECT[name]))
+    stated = problem(CORRECT[name])
     points = [3, 2.9999, 2.997, 7, *np.random.default_rng(0).uniform(0.01, 7, 200)]
-    assert [x for x in points if gradient_mismatch(model, np.array([x], float))] == []
+    assert [
+        x for x in points if gradient_mismatch(stated.model, stated.box, np.array([x], float))
+    ] == []
 
 
 @pytest.mark.parametrize("offset", [0, 1e6])
@@ -71,12 +72,10 @@ def test_a_correct_gradient_costs_a_call_a_variable_within_the_bounds(x):
         return v @ v + v.sum(), 2 * v + 1
 
     bounds = {"a": (0, 1e-9), "b": (1, 1.0001), "c": (2, 2)}
-    model = boxed(
-        Problem(minimize=function, variables=[Variable(n, *b) for n, b in bounds.items()])
-    )
-    assert gradient_mismatch(model, np.array(x, float)) is None
+    stated = Problem(minimize=function, variables=[Variable(n, *b) for n, b in bounds.items()])
+    assert gradient_mismatch(stated.model, stated.box, np.array(x, float)) is None
     assert len(calls) == 3
-    assert all((model.lower <= v).all() and (v <= model.upper).all() for v in calls)
+    assert all((stated.box.lower <= v).all() and (v <= stated.box.upper).all() for v in calls)
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,11 @@ import pytest
 
 from sgpsolve.certify.optimality import OptimalityCheck
 from tests.pipeline.small_models import FREE, NONNEGATIVE, between, model
-from tests.reading import boxed
 
 
 def assessed(problem, x, multipliers=()):
     with np.errstate(all="ignore"):
-        check = OptimalityCheck(boxed(problem))
+        check = OptimalityCheck(problem.model, problem.box)
         return check.assess(np.array(x, float), np.array(multipliers, float))
 
 

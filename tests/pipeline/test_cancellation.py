@@ -35,8 +35,7 @@ def test_a_row_that_only_holds_multiplied_out_is_never_optimal(row, engine):
 
 def test_the_thesis_preset_makes_no_such_claim_either():
     result = solve(model("minimize x", "(x - 300)^4 <= 16", x={"lower": 310}), preset="thesis")
-    assert result.status == "failed"
-    assert "violates c1" in result.message
+    assert (result.status, result.conflict) == ("infeasible", ["c1", "x.lower"])
 
 
 def test_distances_in_map_coordinates():

@@ -30,7 +30,9 @@ def test_a_named_engine_that_cannot_take_the_model_says_what_can(engine):
 
 @pytest.mark.parametrize("engine", ["crgcp", "barrier"])
 def test_a_named_engine_is_not_replaced_when_it_gets_nowhere(engine):
-    result = solve(model("minimize x", "x^2 + y^2 == 4", "x + y - 0.1*x*y >= 3"), engine=engine)
+    result = solve(
+        model("minimize x", "x^2 + y^2 + z^2 == 3", "x*y + y*z + x*z >= 3.1"), engine=engine
+    )
     assert (result.status, result.engine) == ("locally_infeasible", engine)
     assert all(attempt.startswith(engine) for attempt in result.attempts)
 

@@ -1,0 +1,167 @@
+"""The check's own evaluation of a model: values, first derivatives, and a bound on rounding.
+
+No engine uses this code, so a mistake in an engine's evaluation cannot confirm itself.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, sum_by
+from sgpsolve.core.model import Model
+from sgpsolve.core.operators import Form
+from sgpsolve.core.terms import STEEPEST, TermMatrix
+from sgpsolve.core.tolerances import EPSILON, TINY
+
+
+class Products:
+    """The terms of a matrix, each multiplied out power by power so that x^1 is exactly x."""
+
+    def __init__(self, matrix: TermMatrix) -> None:
+        self.matrix = matrix
+        lengths = np.bincount(matrix.entry_term, minlength=matrix.term_count)
+        self.varies: Mask = lengths > 0
+        self._starts = (lengths.cumsum() - lengths)[self.varies]
+
+    def of(self, bases: Floats) -> Floats:
+        """`bases` has a value for each entry. A term that is undefined there is NaN."""
+        matrix, values = self.matrix, self.matrix.coefficients.copy()
+        if not len(bases):
+            return values
+        powers = bases**matrix.exponents
+        values[self.varies] *= np.multiply.reduceat(powers, self._starts)
+        sizes = np.abs(values)
+        if sizes.min() > TINY and sizes.max() < np.inf:
+            return values
+        # A partial product may have left the range of floating point although the whole has not.
+        logs = sum_by(matrix.entry_term, matrix.exponents * np.log(np.abs(bases)), len(values))
+        by_logs = np.copysign(np.exp(logs + np.log(np.abs(matrix.coefficients))), values)
+        values = np.where((sizes > TINY) & (sizes < np.inf), values, by_logs)
+        undefined = np.isnan(powers) | (bases == 0) & (matrix.exponents < 0)
+        values[matrix.entry_term[undefined]] = np.nan
+        return values
+
+    def slopes(self, bases: Floats, values: Floats) -> Floats:
+        """For each entry, the derivative of its term. A root's at 0 is STEEPEST, not infinite."""
+        matrix, at_zero = self.matrix, bases == 0
+        term = matrix.entry_term
+        if not at_zero.any():
+            return matrix.exponents * values[term] / bases
+        rest = self.of(bases + at_zero)
+        order = sum_by(term, matrix.exponents * at_zero, len(values))[term] - at_zero
+        of_zero = np.where(order < 0, STEEPEST, order == 0)
+        slopes: Floats = matrix.exponents * rest[term] * of_zero / (bases + at_zero)
+        return slopes
+
+    def inflated(self, point: Floats, errors: Floats) -> Floats:
+        """Bases at which every term is at its largest, when each column may be off by `errors`."""
+        column = self.matrix.entry_column
+        moved = np.abs(point[column]) + np.copysign(errors[column], self.matrix.exponents)
+        bases: Floats = np.maximum(moved, 0.0)
+        return bases
+
+
+class Level(NamedTuple):
+    """Intermediates whose arguments use only the variables and earlier levels."""
+
+    members: Indices
+    products: Products
+    terms: Indices
+    """Where its terms stand among those of all the arguments."""
+
+
+class Extended(NamedTuple):
+    point: Floats
+    """The variables, followed by the intermediates."""
+    errors: Floats
+    """For each column, a bound on what rounding has done to it."""
+    arguments: Floats
+    argument_errors: Floats
+    outer_slopes: Floats
+    """op'(s), for each intermediate."""
+    terms: Floats
+    """Of the arguments."""
+
+
+class Evaluator:
+    """Call with NumPy's warnings off: a value outside its function's domain comes out as NaN."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.count = model, model.variable_count
+        self.rows = Products(model.rows)
+        self.levels: list[Level] = []
+        matrices = [model.rows]
+        if (parts := model.intermediates) is not None:
+            matrices.append(parts.arguments)
+            self.levels = _levels(parts.arguments, self.count)
+            self.extremes = parts.where(lambda row: row.form is Form.LARGEST) * 1.0
+            self.extremes -= parts.where(lambda row: row.form is Form.SMALLEST)
+            """+1 for a max, -1 for a min."""
+        columns = np.concatenate([matrix.entry_column for matrix in matrices])
+        exponents = np.concatenate([matrix.exponents for matrix in matrices])
+        self.under_root: Mask = marked(columns[exponents % 1 != 0], model.rows.column_count)
+        self.dividing: Mask = marked(columns[exponents < 0], model.rows.column_count)
+
+    def extend(self, x: Floats, shifts: Floats | None = None) -> Extended:
+        """Evaluate the intermediates in order, each argument raised by its entry of `shifts`."""
+        parts = self.model.intermediates
+        size = 0 if parts is None else len(parts)
+        point = np.concatenate((x, np.ones(size)))
+        terms = np.zeros(0 if parts is None else parts.arguments.term_count)
+        arguments, errors, slopes = np.zeros((3, size))
+        found = Extended(point, np.zeros(len(point)), arguments, errors, slopes, terms)
+        for level in self.levels:
+            self._evaluate_arguments(level, found)
+            if shifts is not None:
+                found.arguments[level.members] += shifts[level.members]
+            self._apply_operators(level.members, found)
+        return found
+
+    def term_errors(self, products: Products, terms: Floats, found: Extended) -> Floats:
+        """A bound on the rounding in each term: its own, and what its factors bring."""
+        sizes = np.abs(terms)
+        if not self.levels:
+            return EPSILON * sizes
+        largest = np.abs(products.of(products.inflated(found.point, found.errors)))
+        errors: Floats = np.abs(largest - sizes) + EPSILON * sizes
+        return errors
+
+    def _evaluate_arguments(self, level: Level, found: Extended) -> None:
+        members, matrix = level.members, level.products.matrix
+        terms = found.terms[level.terms] = level.products.of(found.point[matrix.entry_column])
+        sums = matrix.row_sums(terms)
+        errors = matrix.row_sums(self.term_errors(level.products, terms, found))
+        if (signs := self.extremes[members]).any():
+            peaks = largest_by(matrix.term_row, signs[matrix.term_row] * terms, len(sums), -np.inf)
+            sums = np.where(signs, signs * peaks, sums)
+        # Within rounding of the edge of a root's domain, the point is taken to be on that edge.
+        on_edge = self.under_root[self.count + members] & (np.abs(sums) <= 2 * errors)
+        on_edge &= ~self.dividing[self.count + members] & (errors < np.inf)
+        found.arguments[members] = np.where(on_edge, 0.0, sums)
+        found.argument_errors[members] = np.where(on_edge, 0.0, errors)
+
+    def _apply_operators(self, members: Indices, found: Extended) -> None:
+        parts = self.model.intermediates
+        assert parts is not None
+        kinds = parts.kinds[members]
+        for kind in set(kinds.tolist()):
+            operator, own = parts.operators[kind], members[kinds == kind]
+            s = found.arguments[own]
+            values, slopes = operator.value(s), operator.slope(s)
+            found.point[self.count + own], found.outer_slopes[own] = values, slopes
+            passed_on = np.abs(slopes) * found.argument_errors[own]
+            found.errors[self.count + own] = passed_on + EPSILON * np.abs(values)
+
+
+def _levels(arguments: TermMatrix, variable_count: int) -> list[Level]:
+    depths = arguments.depths(variable_count)
+    return [
+        Level(
+            np.flatnonzero(chosen),
+            Products(arguments.select_rows(chosen)),
+            np.flatnonzero(chosen[arguments.term_row]),
+        )
+        for chosen in (depths == depth for depth in range(depths.max(initial=-1) + 1))
+    ]

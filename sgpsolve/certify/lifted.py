@@ -1,0 +1,225 @@
+"""A smooth model with its intermediates as further unknowns, and exact second derivatives.
+
+The unknowns z are the variables x, the intermediates u, and the argument v of each function.
+After the model's own rows come `s - u == 0` or `s - v == 0` for each intermediate, and then
+`op(v) - u == 0` for each function. In (x - y)^2 + 1/x the difference is thus an unknown of its
+own, and stays exact however large x and y become.
+
+Derivatives are by z/σ, where σ is each unknown's scale, so that they neither overflow nor vanish.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, pairs_within, sum_by
+from sgpsolve.certify.evaluation import Products
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.scales import NEAR_ZERO
+from sgpsolve.core.operators import IDENTITY, Operator
+from sgpsolve.core.terms import TermMatrix
+from sgpsolve.core.tolerances import TINY
+
+OFF_ZERO = 1e-100
+"""A zero is evaluated at this share of its scale, so that a derivative is term/z even there.
+The square of its reciprocal is still a finite number."""
+DIFFERENCE = 1e-7
+"""The relative step by which the gradient of a user's own function is differenced."""
+MOST_PAIRS = 5_000_000
+"""Products of thousands of variables have a Hessian too dense to form."""
+
+
+class Entries(NamedTuple):
+    """A sparse matrix. Values given more than once for one place are added."""
+
+    row: Indices
+    column: Indices
+    values: Floats
+
+    @classmethod
+    def none(cls) -> Entries:
+        return cls(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
+
+
+class LiftedPoint(NamedTuple):
+    z: Floats
+    scales: Floats
+    terms: Floats
+    slopes: Floats
+    """For each entry, the derivative of its term by z/σ."""
+    rows: Floats
+    """The objective to minimise, then each constraint as `<= 0` or `== 0`."""
+    sizes: Floats
+    """Each row's largest term or slope."""
+    in_logs: Mask
+    """The unknowns that are their own scale, and so move by factors."""
+
+
+class LiftedProblem:
+    def __init__(self, check: OptimalityCheck) -> None:
+        self.check, model, box = check, check.model, check.box
+        self.count, parts = len(box), model.intermediates
+        self.functions: Indices = np.zeros(0, np.intp)
+        """The intermediates that have an argument v of their own."""
+        if parts is not None:
+            self.functions = np.flatnonzero(~parts.using(IDENTITY))
+        self.matrix = self._stacked_rows()
+        self._products = Products(self.matrix)
+        size, extra = self.matrix.column_count, self.matrix.row_count - model.rows.row_count
+        self.is_equality = np.concatenate(([False], model.directions == 0, np.ones(extra, bool)))
+        self.lower = np.append(box.lower, np.full(size - self.count, -np.inf))
+        self.upper = np.append(box.upper, np.full(size - self.count, np.inf))
+        self.avoids_zero = np.append(check.scales.avoids_zero, np.zeros(len(self.functions), bool))
+        self._power_like = np.arange(size) < model.rows.column_count
+        self._power_like[self.count + self.functions] = False
+        first = model.rows.row_count
+        self.defining_rows = np.append(
+            np.arange(first, first + extra - len(self.functions)), first + self.functions
+        )
+        """For each u and v, the row that has its s."""
+        if parts is not None:
+            self._bound_by_domains()
+
+    def _stacked_rows(self) -> TermMatrix:
+        """Each function is a term `v` that comes last but one in its row, and is overwritten."""
+        model, functions = self.check.model, self.functions
+        rows = model.rows.scaled(model.row_signs)
+        if model.objective_function is not None:  # its gradient is written over these slopes
+            columns = np.arange(self.count)
+            rows = TermMatrix.from_variables(0 * columns, columns, (1, self.count)).plus(rows)
+        if (parts := model.intermediates) is None:
+            return rows
+        u, size = self.count + np.arange(len(parts)), rows.column_count + len(functions)
+        v, subtracted = np.arange(rows.column_count, size), u.copy()
+        subtracted[functions] = v
+        own = TermMatrix.from_variables(np.arange(len(u)), subtracted, (len(u), size), -1.0)
+        each, shape = np.arange(len(v)), (len(v), size)
+        calls = TermMatrix.from_variables(each, v, shape)
+        calls = calls.plus(TermMatrix.from_variables(each, u[functions], shape, -1.0))
+        return TermMatrix.stack([rows, parts.arguments.plus(own), calls])
+
+    def _bound_by_domains(self) -> None:
+        parts, first = self.check.model.intermediates, self.check.model.rows.column_count
+        assert parts is not None
+        self.lower[self.count : first][self.check.evaluator.under_root[self.count :]] = 0.0
+        rows = [parts.operator(k) for k in self.functions.tolist()]
+        self.lower[first:] = [row.span[0] for row in rows]
+        self.upper[first:] = [row.span[1] for row in rows]
+        self.avoids_zero[first:] = [row.needs_positive for row in rows]
+
+    def from_assessment(self, at: Assessment) -> tuple[LiftedPoint, Floats]:
+        """The same point, and the weight of each row in the Lagrangian."""
+        model, functions = self.check.model, self.functions
+        found = self.check.evaluator.extend(at.x)
+        slopes = found.outer_slopes[functions]
+        z = np.append(at.point, found.arguments[functions])
+        scales = np.append(at.scales, np.ones(len(functions)))
+        self.largest_scales = np.maximum(scales, TINY)
+        by_value = np.nan_to_num(at.definition_weights[functions] / slopes, posinf=0.0, neginf=0.0)
+        own = at.multipliers * model.row_signs[1:]
+        return self.at(z), np.concatenate(([1.0], own, at.definition_weights, by_value))
+
+    def at(self, z: Floats) -> LiftedPoint:
+        matrix, column = self.matrix, self.matrix.entry_column
+        scales = np.maximum(np.abs(z), self.largest_scales * ~self.avoids_zero)
+        bases = np.where(z == 0, OFF_ZERO * scales, z)[column]
+        terms = self._products.of(bases)
+        slopes = matrix.exponents * terms[matrix.entry_term] * (scales[column] / bases)
+        self._evaluate_functions(z, scales, terms, slopes)
+        narrower = self._narrowed(z, scales, terms, slopes)
+        slopes *= (narrower / scales)[column]
+        sizes = largest_by(matrix.term_row, np.abs(terms), matrix.row_count, TINY)
+        smooth = (matrix.exponents >= 1) | self.avoids_zero[column]
+        np.fmax.at(sizes, matrix.entry_row[smooth], np.abs(slopes[smooth]))
+        in_logs = self.avoids_zero | self._power_like & (narrower <= 2 * np.abs(z))
+        return LiftedPoint(z, narrower, terms, slopes, matrix.row_sums(terms), sizes, in_logs)
+
+    def _narrowed(self, z: Floats, scales: Floats, terms: Floats, slopes: Floats) -> Floats:
+        """As in the check, no scale is more than would alter a tight row by its own size."""
+        matrix, magnitudes = self.matrix, np.abs(z)
+        near_zero = magnitudes < NEAR_ZERO * scales
+        if (magnitudes == scales).all():
+            return scales
+        vanishing = marked(matrix.entry_term[near_zero[matrix.entry_column]], matrix.term_count)
+        lasting = largest_by(matrix.term_row, np.abs(terms) * ~vanishing, matrix.row_count)
+        tight = self.is_equality | (matrix.row_sums(terms) > -NEAR_ZERO * lasting)
+        tight[0] = False
+        binding = (tight & (lasting > 0))[matrix.entry_row] & (matrix.exponents >= 1)
+        shares = np.ones(len(z))
+        spans = (lasting[matrix.entry_row] / np.abs(slopes))[binding]
+        np.fmin.at(shares, matrix.entry_column[binding], spans)
+        return np.maximum(scales * shares, magnitudes)
+
+    def _evaluate_functions(self, z: Floats, scales: Floats, terms: Floats, slopes: Floats) -> None:
+        model = self.check.model
+        if model.objective_function is not None:
+            value, gradient = model.objective_function(z[: self.count].copy())
+            terms[: self.count] = model.sense * value / self.count
+            slopes[: self.count] = model.sense * np.asarray(gradient, float) * scales[: self.count]
+        for operator, own in self._calls:
+            v = own - len(self.functions)  # counted from the end, as the terms and entries are
+            terms[2 * v], slopes[2 * v] = operator.value(z[v]), operator.slope(z[v]) * scales[v]
+
+    @cached_property
+    def _calls(self) -> list[tuple[Operator, Indices]]:
+        """Each operator, with its places among the functions."""
+        if (parts := self.check.model.intermediates) is None:
+            return []
+        kinds = parts.kinds[self.functions]
+        return [
+            (parts.operators[kind], np.flatnonzero(kinds == kind)) for kind in set(kinds.tolist())
+        ]
+
+    def gradient(self, point: LiftedPoint, weights: Floats) -> tuple[Floats, Floats]:
+        """Of the Lagrangian, and for each unknown the sum of the magnitudes of its parts."""
+        matrix, size = self.matrix, self.matrix.column_count
+        parts = point.slopes * weights[matrix.entry_row]
+        return sum_by(matrix.entry_column, parts, size), sum_by(
+            matrix.entry_column, abs(parts), size
+        )
+
+    @property
+    def has_hessian(self) -> bool:
+        return int((np.bincount(self.matrix.entry_term) ** 2).sum()) <= MOST_PAIRS
+
+    def hessian(self, point: LiftedPoint, weights: Floats, gradient: Floats) -> Entries:
+        """One triangle of the Lagrangian's. Entries j and k of a term t give t·a_j·a_k/(z_j·z_k),
+        less t·a_j/z_j² on the diagonal. An unknown in logarithms has its slope added there.
+        """
+        matrix, z, scales = self.matrix, point.z, point.scales
+        first, second, factors = self._pairs
+        ratios = np.where(z == 0, 1 / OFF_ZERO, scales / z)[matrix.entry_column[second]]
+        values = point.slopes[first] * ratios * factors * weights[matrix.entry_row[first]]
+        blocks = [Entries(matrix.entry_column[first], matrix.entry_column[second], values)]
+        logs = np.flatnonzero(point.in_logs)
+        blocks.append(Entries(logs, logs, (gradient * scales / z)[logs]))
+        for operator, own in self._calls:
+            v = len(z) - len(self.functions) + own
+            bends = (
+                operator.second(z[v]) * scales[v] * scales[v] * weights[own - len(self.functions)]
+            )
+            blocks.append(Entries(v, v, bends))
+        if self.check.model.objective_function is not None:
+            blocks.append(self._differenced(point))
+        return Entries(*map(np.concatenate, zip(*blocks, strict=True)))
+
+    @cached_property
+    def _pairs(self) -> tuple[Indices, Indices, Floats]:
+        first, second = pairs_within(self.matrix.entry_term)
+        factors = self.matrix.exponents[second] - (first == second)
+        curved: Mask = factors != 0
+        return first[curved], second[curved], factors[curved]
+
+    def _differenced(self, point: LiftedPoint) -> Entries:
+        model, count = self.check.model, self.count
+        assert model.objective_function is not None
+        x, scales, hessian = point.z[:count], point.scales[:count], np.zeros((count, count))
+        for j in np.flatnonzero((self.lower < self.upper)[:count]).tolist():
+            step = DIFFERENCE if x[j] + DIFFERENCE * scales[j] <= self.upper[j] else -DIFFERENCE
+            gradient = model.objective_function(x + step * scales * (np.arange(count) == j))[1]
+            hessian[j] = (model.sense * np.asarray(gradient) * scales - point.slopes[:count]) / step
+        row, column = np.triu_indices(count)
+        return Entries(row, column, (hessian + hessian.T)[row, column] / 2)

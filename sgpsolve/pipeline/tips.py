@@ -1,0 +1,85 @@
+"""An optimum at the tip of a norm, where sqrt(s) has no derivative because s is 0.
+
+The tip is rounded off to sqrt(s + ε²), and ε is lowered until the check finds that the rounding
+changes the model by less than the tolerance.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, marked
+from sgpsolve.certify.descent import descend
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.core.model import Model
+from sgpsolve.core.operators import IDENTITY
+from sgpsolve.core.terms import TermMatrix
+from sgpsolve.pipeline.attempt import Attempter, Start
+from sgpsolve.pipeline.diagnosis import descent_steps
+from sgpsolve.pipeline.strategies import AUXILIARY
+
+SHIFTS = 10.0 ** -np.arange(4, 25, 2)
+"""ε², over the argument's scale. Newton's method can follow a tenfold change in ε."""
+
+
+def at_rounded_tips(attempter: Attempter, at: Assessment) -> tuple[Assessment, int] | None:
+    """A verified point near this one and the steps taken, if it has a tip that this can mend."""
+    check, tolerance = attempter.check, attempter.options.check_tolerance
+    scales = _tip_scales(check, at)
+    if not scales.any():
+        return None
+    near, steps = at, 0
+    for shift in SHIFTS:
+        rounded = OptimalityCheck(_shifted(check.model, shift * scales), check.box)
+        found, taken = _solve(replace(attempter, check=rounded, on_iteration=None), near)
+        if found is None:
+            return None
+        near, steps = found, steps + taken
+        at = check.assess(
+            near.x, near.multipliers, near.subgradient._replace(shifts=shift * scales)
+        )
+        if at.holds(tolerance / 10) or (at.holds(tolerance) and shift == SHIFTS[-1]):
+            return at, steps
+    return None
+
+
+def _tip_scales(check: OptimalityCheck, at: Assessment) -> Floats:
+    """The scale of each sum of squares under a root that is near 0, and 0 for the rest."""
+    parts, count = check.model.intermediates, len(at.x)
+    if parts is None:
+        return np.zeros(0)
+    arguments, scales = parts.arguments, at.scales[count:]
+    signed = np.append(check.box.lower < 0, parts.where(lambda row: row.least < 0))
+    odd = arguments.entry_row[signed[arguments.entry_column] & (arguments.exponents % 2 == 1)]
+    may_be_negative = marked(
+        np.append(odd, arguments.term_row[arguments.coefficients < 0]), len(parts)
+    )
+    tips = check.evaluator.under_root[count:] & parts.using(IDENTITY) & ~may_be_negative
+    return np.where(tips & (at.point[count:] < SHIFTS[0] * scales), scales, 0.0)
+
+
+def _shifted(model: Model, shifts: Floats) -> Model:
+    parts = model.intermediates
+    assert parts is not None
+    constants = TermMatrix.from_rows([{(): shift} if shift else {} for shift in shifts.tolist()], 0)
+    parts = replace(parts, arguments=parts.arguments.plus(constants))
+    return replace(model, intermediates=parts, multiply_out=None)
+
+
+def _solve(attempter: Attempter, near: Assessment) -> tuple[Assessment | None, int]:
+    """By Newton's method alone if that is enough, and otherwise with the barrier engine first."""
+    check, tolerance, steps = attempter.check, attempter.options.check_tolerance, 0
+    at: Assessment | None = check.assess(near.x, near.multipliers)
+    for strategy in None, *AUXILIARY:
+        if strategy is not None:
+            attempt = attempter.run(strategy, Start(near.x, stay_near=True))
+            at, steps = attempt.at, steps + attempt.iterations.inner
+        if at is not None:
+            descent = descend(check, at, tolerance, descent_steps(check), attempter.deadline)
+            steps += descent.steps
+            for end in descent.end, at:
+                if descent.runaway is None and end is not None and end.holds(tolerance):
+                    return end, steps
+    return None, steps
