@@ -9,8 +9,9 @@ import pytest
 from sgpsolve.studies.bundled import bundled_problems
 from tests.command_line import invoke, write
 
-PAGE = (Path(__file__).parents[1] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
 (MODEL,) = re.findall(r"```yaml\n(.*?)```", PAGE, re.S)
+((OLD_LINE, NEW_LINE),) = re.findall(r"```diff\n-(.*)\n\+(.*)\n```", PAGE)
 TRANSCRIPTS = re.findall(r"```console\n(.*?)```", PAGE, re.S)
 NUMBER = re.compile(r"[-+]?\d+(\.\d+)?(e[-+]\d+)?")
 
@@ -45,6 +46,7 @@ def assert_shows(printed, shown):
 def test_commands_print_and_write_what_the_page_says(transcript, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write(tmp_path / "pipe.yaml", MODEL)
+    write(tmp_path / "stock.yaml", MODEL.replace(OLD_LINE, NEW_LINE))
     for step in re.split(r"^\$ ", transcript, flags=re.M)[1:]:
         command, _, shown = step.partition("\n")
         assert_shows(run(command), shown)
