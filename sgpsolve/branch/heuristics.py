@@ -32,20 +32,19 @@ class Heuristics:
         self._diving_work = 0.0
         self._next_mip = 0.3
         self._last_success = relaxation.program.work
-        self._work_then = incumbent.work
+        self._spent = 0.0
+        self.work = 0.0
+        """Beyond that of the linear programs."""
 
     def _is_due(self) -> bool:
         """Effort is counted from the last success, so each success renews the allowance."""
         share = SHARE if self._incumbent.best else 4 * SHARE
         earned = share * (self._relaxation.program.work - self._last_success)
-        return self._incumbent.work - self._work_then <= earned
+        return self._spent <= earned
 
     def _note(self, improvements: int) -> None:
         if self._incumbent.improvements > improvements:
-            self._last_success, self._work_then = (
-                self._relaxation.program.work,
-                self._incumbent.work,
-            )
+            self._last_success, self._spent = self._relaxation.program.work, 0.0
         self._relaxation.cutoff = self._graph.scale.to_column(self._incumbent.cutoff)
 
     def at_node(self, region: Region, root: Region, is_settled: bool = False) -> None:
@@ -53,6 +52,7 @@ class Heuristics:
         if region.x is None:
             return
         improvements, work = self._incumbent.improvements, self._relaxation.program.work
+        before = self._incumbent.work
         if not len(fractional(self._relaxation, region)[0]):
             self._complete(region, is_settled)
         elif self._diving_work <= DIVING_SHARE * work:
@@ -61,6 +61,8 @@ class Heuristics:
         if len(self._graph.discrete) and work > self._next_mip:
             self._next_mip = 3 * work
             self._solve_as_mip(root)
+        self.work += self._incumbent.work - before
+        self._spent += self._incumbent.work - before
         self._note(improvements)
 
     def _complete(self, region: Region, is_urgent: bool) -> None:

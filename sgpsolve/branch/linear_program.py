@@ -20,6 +20,8 @@ SETTINGS = {
     "threads": 1,
     "presolve": "off",  # it would discard the basis
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than a warm solve
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # undoing it costs more pivots than it saves
+    "primal_simplex_bound_perturbation_multiplier": 0.0,
     "small_matrix_value": 1e-12,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,  # times a column's range, it is lost from the bound

@@ -43,8 +43,11 @@ def reformulate(
     )
     scale = ObjectiveScale(0, objective.pop((), 0.0))
     in_logs = []
+    plain = {j for row in (objective, *rows) if not columns.has_logs(row) for p in row for j, _ in p}
     for row, is_equality in zip(rows, (model.directions == 0).tolist(), strict=True):
         has_logs = space is not Space.PLAIN and _has_two_sides(row) and columns.has_logs(row)
+        if has_logs and _is_linear(row) and any(j in plain for powers in row for j, _ in powers):
+            has_logs = False
         if has_logs:
             in_logs.append((row, is_equality))
         if not has_logs or space is Space.BOTH:
@@ -72,6 +75,10 @@ def reformulate(
         scale=scale,
         noise=LOG_NOISE if builder.logged else 0.0,
     )
+
+
+def _is_linear(row: Signomial) -> bool:
+    return all(sum(abs(a - 1) + 1 for _, a in powers) <= 1 for powers in row)
 
 
 def _has_two_sides(row: Signomial) -> bool:

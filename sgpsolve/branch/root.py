@@ -8,20 +8,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats
+from sgpsolve.algebra.arrays import Floats, marked, sum_by
 from sgpsolve.branch.graph import OBJECTIVE, Graph
 from sgpsolve.branch.heuristics import Heuristics
 from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.reformulation import Space, reformulate
 from sgpsolve.branch.relaxation import Region, Relaxation
 from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
+
+FEW_VARIABLES = 60
+"""With more than these, some of them unbounded, relaxations in x are hopeless beside ln x."""
 
 CUT_ROUNDS = 40
 
-TIGHTENING_WORK = 0.7
+TIGHTENING_WORK = 0.5
 """What one reformulation may spend on tightening bounds, in the units of LinearProgram.work."""
 
-SHRINKAGE = 0.03
+SHRINKAGE = 0.1
 """Tightening is repeated while it takes this share off the average range."""
 
 
@@ -36,45 +40,32 @@ class Root(NamedTuple):
         return math.inf if self.region.is_empty else self.graph.scale.from_column(self.region.bound)
 
 
-def prepare(incumbent: Incumbent, deadline: float, report: Callable[[float], None]) -> Root:
-    """Try each space that suits the model, and keep the one with the best bound.
-
-    `report` is given each bound as it is found. What one space learns of the box, the next uses.
-    """
-    box, roots = incumbent.task.box, []
-    tried: set[Space] = set()
-    while spaces := [space for space in _spaces(incumbent, box) if space not in tried]:
-        tried.add(spaces[0])
-        root = _tightened(incumbent, box, spaces[0], deadline, report)
-        if root.region.is_empty:
-            return root
-        roots.append(root)
-        box = _variable_box(root, box)
-    best = max(roots, key=lambda root: root.bound)
-    if len(roots) > 1 or not best.graph.scale.suits(incumbent.cutoff):
-        return _tightened(incumbent, box, best.space, deadline, report)
-    return best
-
-
-def _spaces(incumbent: Incumbent, box: Box) -> list[Space]:
+def suitable_spaces(model: Model, box: Box) -> list[Space]:
+    """Those worth trying, the most promising first."""
     import os
-
-    if os.environ.get("SPACE"):
-        return [Space[os.environ["SPACE"]]]
-    model = incumbent.task.model
-    if not (box.positive | (box.lower == box.upper)).all():
+    if os.environ.get("SPACE"): return [Space[os.environ["SPACE"]]]
+    rows, count = model.rows, model.variable_count
+    is_signed = np.append(~box.positive, np.zeros(rows.column_count - count, bool))
+    degrees = sum_by(rows.entry_term, np.abs(rows.exponents - 1) + 1, rows.term_count)
+    is_curved = (degrees > 1) | marked(rows.entry_term[rows.entry_column >= count], len(degrees))
+    is_plain = marked(rows.entry_row[is_signed[rows.entry_column]], rows.row_count)
+    in_logs = is_curved & ~is_plain[rows.term_row]
+    if not in_logs.any():
         return [Space.PLAIN]
-    if len(model.variable_names) > 60 and np.isinf(box.upper).any():
-        return [Space.LOGS]
-    return [Space.LOGS, Space.PLAIN]
+    is_quadratic = degrees.max() <= 2 and (rows.exponents % 1 == 0).all()
+    if is_plain.any() or (is_quadratic and np.isfinite(box.upper).all()):
+        return [Space.PLAIN, Space.LOGS]
+    is_large = count > FEW_VARIABLES and np.isinf(box.upper).any()
+    return [Space.LOGS] if is_large else [Space.LOGS, Space.PLAIN]
 
 
-def _tightened(
-    incumbent: Incumbent, box: Box, space: Space, deadline: float, report: Callable[[float], None]
+def prepare(
+    incumbent: Incumbent, box: Box, space: Space, report: Callable[[float], None]
 ) -> Root:
+    """`report` is given each bound as it is found."""
     task = incumbent.task
     graph = reformulate(task.model, box, task.domains, space, incumbent.cutoff)
-    relaxation = Relaxation(graph, deadline)
+    relaxation = Relaxation(graph, incumbent.deadline)
     relaxation.cutoff = graph.scale.to_column(incumbent.cutoff)
     region = relaxation.whole()
     root, heuristics = Root(graph, region, space), Heuristics(relaxation, incumbent)
@@ -105,7 +96,8 @@ def shrinkage(before: Floats, after: Floats) -> float:
     return 1 - float(kept.mean()) if len(kept) else 0.0
 
 
-def _variable_box(root: Root, box: Box) -> Box:
+def variable_box(root: Root, box: Box) -> Box:
+    """What is left of the model's box after the work at the root."""
     graph = root.graph
     lower, upper = graph.variables_at(root.region.lower), graph.variables_at(root.region.upper)
     margin = np.where(graph.members.logged[graph.variable_columns], 1e-12, 0.0)

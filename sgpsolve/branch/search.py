@@ -12,13 +12,21 @@ from time import perf_counter
 from sgpsolve.branch.branching import Branch
 from sgpsolve.branch.incumbent import Incumbent, Task
 from sgpsolve.branch.relaxation import Region
-from sgpsolve.branch.root import Root, prepare
+from sgpsolve.branch.root import Root, prepare, suitable_spaces, variable_box
+from sgpsolve.branch.reformulation import Space
+from sgpsolve.core.box import Box
 from sgpsolve.branch.sharing import Explored, Subtree, bare, portable
 from sgpsolve.branch.tree import Tree, whole
 from sgpsolve.core.result import SearchProgress
 
 SLICE = 0.2
 """The work between two reports of progress, in the units of LinearProgram.work."""
+
+HEATS = (0.1, 0.3, 0.7)
+"""The work that each rival tree has had when they are compared."""
+
+LEAD = 2.0
+"""A tree whose gap is this many times another's drops out."""
 
 MOST_LENT = 200
 """The nodes in one subtree: more than a worker can finish, and few enough to send quickly."""
@@ -44,15 +52,54 @@ class GlobalSearch:
         self._numbers = count()
 
     def start(self) -> None:
-        """Do the work at the root."""
+        """Begin a tree in each space that suits the model, and keep the one that gains most.
+
+        The bound at the root says little about that, so the trees are raced for a short while.
+        """
         self.report()
-        deadline = self.incumbent.deadline
-        root = prepare(self.incumbent, deadline, self._raise_bound)
-        tree = Tree(root, self.incumbent, deadline)
+        task, trees = self.incumbent.task, list[Tree]()
+        box = task.box
+        while True:
+            tried = [tree.root.space for tree in trees]
+            spaces = [space for space in suitable_spaces(task.model, box) if space not in tried]
+            if not spaces:
+                break
+            trees.append(self._plant(box, spaces[0]))
+            box = variable_box(trees[-1].root, box)
+            if len(spaces) > 1:
+                self._race(trees[-1], HEATS[0])
+            if self._is_over:
+                return
+        for work in HEATS:
+            if len(trees) > 1:
+                gaps = [self._race(tree, work) for tree in trees]
+                trees = [t for t, gap in zip(trees, gaps, strict=True) if not gap > LEAD * min(gaps)]
+        self._switch_to(max(trees, key=lambda tree: tree.objective_bound))
+
+    def _plant(self, box: Box, space: Space) -> Tree:
+        root = prepare(self.incumbent, box, space, self._raise_bound)
+        tree = Tree(root, self.incumbent)
         tree.add([] if root.region.is_empty else [whole(root.region)])
-        self._other_nodes = self.nodes + root.region.is_empty
-        self._tree = tree
+        self._other_nodes += root.region.is_empty
+        self._switch_to(tree)
+        return tree
+
+    def _switch_to(self, tree: Tree) -> None:
+        self._other_nodes, self._tree = self.nodes - tree.nodes, tree
         vars(self).pop("_setting", None)
+
+    def _race(self, tree: Tree, work: float) -> float:
+        """Search until the tree has had this much work in all. Gives the gap that it leaves."""
+        self._switch_to(tree)
+        while tree and tree.work < work and not self._is_over:
+            tree.search(work - tree.work)
+            self._raise_bound(tree.objective_bound)
+        is_hopeless = not (tree and tree.root.graph.scale.suits(self.incumbent.cutoff))
+        return math.inf if is_hopeless else self.incumbent.cutoff - tree.objective_bound
+
+    @property
+    def _is_over(self) -> bool:
+        return self._proved >= self.incumbent.cutoff or self.seconds_left <= 0
 
     @property
     def nodes(self) -> int:
@@ -73,8 +120,7 @@ class GlobalSearch:
 
     @property
     def finished(self) -> bool:
-        is_closed = self._proved >= self.incumbent.cutoff
-        return is_closed or not (self.open_count or self._lent) or self.seconds_left <= 0
+        return self._is_over or not (self.open_count or self._lent)
 
     @property
     def unsettled(self) -> tuple[Root, Region] | None:
@@ -132,8 +178,8 @@ class GlobalSearch:
     def _update(self) -> None:
         assert self._tree is not None
         lent = (branch.region.bound for nodes in self._lent.values() for branch in nodes)
-        least, scale = min([self._tree.bound, *lent]), self._tree.root.graph.scale
-        self._raise_bound(least if least == math.inf else scale.from_column(least))
+        scale = self._tree.root.graph.scale
+        self._raise_bound(min([self._tree.objective_bound, *map(scale.from_column, lent)]))
         if not (self.finished or scale.suits(self.incumbent.cutoff)):
             self._lent.clear()  # the objective has changed sign, which takes a new graph
             self.start()

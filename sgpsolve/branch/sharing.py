@@ -50,7 +50,7 @@ def _workbench(setting: bytes) -> tuple[Tree, Incumbent]:
     """Kept between subtrees, with the pseudocosts that it has learned."""
     task, root = pickle.loads(setting)
     incumbent = Incumbent(task, 0.0)
-    return Tree(root, incumbent, 0.0), incumbent
+    return Tree(root, incumbent), incumbent
 
 
 def explore(subtree: Subtree) -> Explored:

@@ -30,9 +30,9 @@ def whole(region: Region) -> Branch:
 
 
 class Tree:
-    def __init__(self, root: Root, incumbent: Incumbent, deadline: float) -> None:
+    def __init__(self, root: Root, incumbent: Incumbent) -> None:
         self.root, self._incumbent = root, incumbent
-        self.relaxation = Relaxation(root.graph, deadline)
+        self.relaxation = Relaxation(root.graph, incumbent.deadline)
         self._brancher = Brancher(self.relaxation, root.region)
         self._heuristics = Heuristics(self.relaxation, incumbent)
         self._nonlinear = root.graph.nonlinear
@@ -51,14 +51,15 @@ class Tree:
 
     @property
     def work(self) -> float:
-        return self.relaxation.program.work + self._incumbent.work + 2e-4 * self.nodes
+        return self.relaxation.program.work + self._heuristics.work + 2e-4 * self.nodes
 
     @property
-    def bound(self) -> float:
-        """On the objective's column, over every box that is not closed. It holds at any instant."""
+    def objective_bound(self) -> float:
+        """On the minimised objective, over every box that is not closed. It holds at any instant."""
         bounds = [self._in_hand, *(branch.region.bound for branch in self._stack)]
         bounds += [entry[0] for entry in self._heap[:1]]
-        return min(*bounds, self.stuck.bound if self.stuck else math.inf)
+        least = min(*bounds, self.stuck.bound if self.stuck else math.inf)
+        return least if least == math.inf else self.root.graph.scale.from_column(least)
 
     def add(self, branches: Iterable[Branch]) -> None:
         for branch in branches:
