@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sgpsolve.core.options import Options
-from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import HistoryEntry, Result, SearchProgress
 from sgpsolve.modeling.compilation import collection_paused
 from sgpsolve.modeling.problem import Problem
@@ -26,34 +25,6 @@ if TYPE_CHECKING:
 FOUND = ("optimal", "feasible")
 
 StartingPoint = Result | Mapping[str, float] | None
-
-
-def solve(
-    problem: Problem,
-    *,
-    engine: str = "auto",
-    scheme: str = "II",
-    k0: float = 1.0,
-    phi: float = 4.0,
-    theta: float | None = None,
-    preset: str | None = None,
-    tolerance: float | None = None,
-    max_iterations: int | None = None,
-    time_limit: float | None = None,
-    start_from: StartingPoint = None,
-) -> Result:
-    """Solve the problem. The settings are those of `sgpsolve run`; a bad one is a ValueError.
-
-    `start_from` is an earlier result, or values for some of the variables by name.
-    """
-    if not isinstance(problem, Problem):
-        raise TypeError(f"solve takes a Problem, not {type(problem).__name__}: use load(path)")
-    if isinstance(start_from, Mapping) and (
-        unknown := set(start_from) - set(problem.model.variable_names)
-    ):
-        raise ValueError(f"start_from has unknown variables: {listed(sorted(map(str, unknown)))}")
-    options = Options(engine, scheme, k0, phi, theta, preset, tolerance, max_iterations, time_limit)
-    return solve_with(problem, options, start_from)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -155,6 +126,8 @@ def _start(problem: Problem, start_from: StartingPoint) -> Start:
         return Start(problem.start)
     values = start_from.variables if isinstance(start_from, Result) else start_from
     given = np.array([values.get(name, math.nan) for name in model.variable_names], float)
+    if problem.offsets:
+        given += [problem.offsets.get(name, 0.0) for name in model.variable_names]
     x = np.where(np.isfinite(given), given, problem.start)
     if not isinstance(start_from, Result) or start_from.status != "optimal":
         return Start(x, stay_near=True, cold=problem.start)

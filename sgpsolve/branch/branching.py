@@ -59,7 +59,9 @@ class Brancher:
     def __init__(self, relaxation: Relaxation, root: Region) -> None:
         self._relaxation, graph = relaxation, relaxation.graph
         count = len(graph.lower)
-        self._gains, self._counts = np.zeros((2, 2, count))
+        self.pseudocosts = np.zeros((2, 2, count))
+        """The total gains and the number of observations, by side and column."""
+        self._gains, self._counts = self.pseudocosts
         self._root_widths = np.maximum(np.minimum(root.upper - root.lower, FARTHEST), NARROWEST)
         self._curves: dict[int, Curve] = {}
         relations = graph.relations

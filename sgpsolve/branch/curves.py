@@ -7,6 +7,7 @@ has an infinite intercept. Other functions come from the operator table, through
 from __future__ import annotations
 
 from math import exp, expm1, inf, log, log1p, pow
+from typing import Any
 
 from sgpsolve.branch.outward import down, exponential, logarithm, power, up
 
@@ -34,6 +35,9 @@ def split_interval(low: float, high: float, at: float) -> float:
 
 class Curve:
     """The methods here serve a function that is monotone, and either convex or concave."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), ()
 
     def value(self, s: float) -> float:
         raise NotImplementedError
@@ -170,6 +174,9 @@ class Power(Curve):
     def __init__(self, exponent: float) -> None:
         self.exponent = exponent
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Power, (self.exponent,)
+
     def value(self, s: float) -> float:
         return power(max(s, 0.0), self.exponent)
 
@@ -194,6 +201,9 @@ class SignedPower(Curve):
     def __init__(self, exponent: float, parity: int) -> None:
         self.half, self.parity = Power(exponent), parity
         self.reach = _tangent_reach(exponent) if parity < 0 and exponent > 1 else 0.0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SignedPower, (self.half.exponent, self.parity)
 
     def value(self, s: float) -> float:
         return self.half.value(s) if s >= 0 else self.parity * self.half.value(-s)

@@ -7,6 +7,7 @@ whatever bounds the graph bounds the model.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -139,7 +140,7 @@ class Graph:
     def size(self) -> int:
         return len(self.lower) + len(self.rows.lower) + 3 * len(self.relations.out)
 
-    @property
+    @cached_property
     def nonlinear(self) -> Indices:
         """The arguments of the relations whose estimators improve as their box shrinks."""
         columns: set[int] = set()

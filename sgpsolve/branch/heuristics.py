@@ -19,18 +19,22 @@ SHARE = 0.15
 
 DIVING_SHARE = 0.1
 
+FIRST_MIP = 0.4
+"""The work after which HiGHS's integer solver is first asked; then each time that work triples."""
+
 MIP_NODES = 200
 """Enough for HiGHS's own heuristics to run, and too few for it to attempt a proof."""
 
 
 class Heuristics:
-    def __init__(self, relaxation: Relaxation, incumbent: Incumbent) -> None:
+    def __init__(self, relaxation: Relaxation, incumbent: Incumbent, turn: int = 0) -> None:
         self._relaxation, self._incumbent, self._graph = relaxation, incumbent, relaxation.graph
         self._designs: dict[bytes, int] = {}
-        self._random = np.random.default_rng(0)
-        self._descents = self._dives = 0
+        self._random = np.random.default_rng(turn)
+        self._descents = self._dives = turn
         self._diving_work = 0.0
-        self._next_mip = 0.3
+        self._next_mip = FIRST_MIP if turn.bit_count() <= 1 else math.inf
+        self._held_share = 0.7
         self._last_success = relaxation.program.work
         self._spent = 0.0
         self.work = 0.0
@@ -128,6 +132,29 @@ class Heuristics:
             else:
                 return
             region = child
+
+    def neighbourhood(self, root: Region, x: Floats | None) -> Region | None:
+        """The root with most discrete columns held as in the best design. Those are freed first
+        where the relaxation's solution x differs (RINS: Danna, Rothberg and Le Pape 2005).
+        """
+        relaxation, columns, best = self._relaxation, self._graph.discrete, self._incumbent.best
+        if best is None:
+            return None
+        design, known = self._graph.lift(best.x), self._graph.variable_columns
+        columns = known[np.isin(known, columns) | (self._graph.members.steps[known] > 0)]
+        priority = self._random.random(len(columns))
+        if x is not None:
+            priority += 0.5 * (np.abs(x - design)[columns] > 0.1)
+        region = relaxation.restrict(root.copy(), OBJECTIVE, -math.inf, math.inf)
+        for j in columns[priority.argsort()[: int(self._held_share * len(columns))]].tolist():
+            if not region.is_empty:
+                held = relaxation.restrict(region.copy(), j, design[j], design[j])
+                region = region if held.is_empty else held
+        return region
+
+    def resize_neighbourhood(self, was_exhausted: bool) -> None:
+        """Larger after one that was searched to its end, and smaller otherwise."""
+        self._held_share = min(max(self._held_share + (-0.05 if was_exhausted else 0.05), 0.2), 0.9)
 
     def _solve_as_mip(self, root: Region) -> None:
         """Outer approximation: HiGHS chooses a design on the linear relaxation, with the cuts

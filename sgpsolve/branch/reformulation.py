@@ -43,7 +43,9 @@ def reformulate(
     )
     scale = ObjectiveScale(0, objective.pop((), 0.0))
     in_logs = []
-    plain = {j for row in (objective, *rows) if not columns.has_logs(row) for p in row for j, _ in p}
+    plain = {
+        j for row in (objective, *rows) if not columns.has_logs(row) for p in row for j, _ in p
+    }
     for row, is_equality in zip(rows, (model.directions == 0).tolist(), strict=True):
         has_logs = space is not Space.PLAIN and _has_two_sides(row) and columns.has_logs(row)
         if has_logs and _is_linear(row) and any(j in plain for powers in row for j, _ in powers):

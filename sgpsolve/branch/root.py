@@ -16,6 +16,7 @@ from sgpsolve.branch.reformulation import Space, reformulate
 from sgpsolve.branch.relaxation import Region, Relaxation
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
+from sgpsolve.presolve.propagation import Propagator
 
 FEW_VARIABLES = 60
 """With more than these, some of them unbounded, relaxations in x are hopeless beside ln x."""
@@ -40,10 +41,20 @@ class Root(NamedTuple):
         return math.inf if self.region.is_empty else self.graph.scale.from_column(self.region.bound)
 
 
+def propagated_box(incumbent: Incumbent) -> Box:
+    """It may show variables to be positive that were not declared so, which opens ln x to them."""
+    model, box, domains, _ = incumbent.task
+    cutoff = model.sense * incumbent.cutoff if incumbent.best else None
+    found = Propagator(model, domains).narrow(box, cutoff, incumbent.deadline).box
+    if found is None:
+        return box  # the tree will find it empty too
+    count = len(box)
+    return Box(found.lower[:count], found.upper[:count], box.positive | found.positive[:count])
+
+
 def suitable_spaces(model: Model, box: Box) -> list[Space]:
     """Those worth trying, the most promising first."""
-    import os
-    if os.environ.get("SPACE"): return [Space[os.environ["SPACE"]]]
+
     rows, count = model.rows, model.variable_count
     is_signed = np.append(~box.positive, np.zeros(rows.column_count - count, bool))
     degrees = sum_by(rows.entry_term, np.abs(rows.exponents - 1) + 1, rows.term_count)
@@ -59,9 +70,7 @@ def suitable_spaces(model: Model, box: Box) -> list[Space]:
     return [Space.LOGS] if is_large else [Space.LOGS, Space.PLAIN]
 
 
-def prepare(
-    incumbent: Incumbent, box: Box, space: Space, report: Callable[[float], None]
-) -> Root:
+def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[float], None]) -> Root:
     """`report` is given each bound as it is found."""
     task = incumbent.task
     graph = reformulate(task.model, box, task.domains, space, incumbent.cutoff)

@@ -11,12 +11,12 @@ from time import perf_counter
 
 from sgpsolve.branch.branching import Branch
 from sgpsolve.branch.incumbent import Incumbent, Task
-from sgpsolve.branch.relaxation import Region
-from sgpsolve.branch.root import Root, prepare, suitable_spaces, variable_box
 from sgpsolve.branch.reformulation import Space
-from sgpsolve.core.box import Box
+from sgpsolve.branch.relaxation import Region
+from sgpsolve.branch.root import Root, prepare, propagated_box, suitable_spaces, variable_box
 from sgpsolve.branch.sharing import Explored, Subtree, bare, portable
 from sgpsolve.branch.tree import Tree, whole
+from sgpsolve.core.box import Box
 from sgpsolve.core.result import SearchProgress
 
 SLICE = 0.2
@@ -58,7 +58,7 @@ class GlobalSearch:
         """
         self.report()
         task, trees = self.incumbent.task, list[Tree]()
-        box = task.box
+        box = propagated_box(self.incumbent)
         while True:
             tried = [tree.root.space for tree in trees]
             spaces = [space for space in suitable_spaces(task.model, box) if space not in tried]
@@ -73,7 +73,9 @@ class GlobalSearch:
         for work in HEATS:
             if len(trees) > 1:
                 gaps = [self._race(tree, work) for tree in trees]
-                trees = [t for t, gap in zip(trees, gaps, strict=True) if not gap > LEAD * min(gaps)]
+                trees = [
+                    t for t, gap in zip(trees, gaps, strict=True) if not gap > LEAD * min(gaps)
+                ]
         self._switch_to(max(trees, key=lambda tree: tree.objective_bound))
 
     def _plant(self, box: Box, space: Space) -> Tree:
@@ -150,8 +152,8 @@ class GlobalSearch:
         number = next(self._numbers)
         self._lent[number] = nodes
         self._tree.remove(nodes)
-        best = self.incumbent.best
-        return Subtree(number, self._setting, portable(nodes), best, self.seconds_left)
+        best, learned = self.incumbent.best, self._tree.pseudocosts.copy()
+        return Subtree(number, self._setting, portable(nodes), best, self.seconds_left, learned)
 
     def merge(self, subtree: Subtree, explored: Explored) -> None:
         assert self._tree is not None
@@ -159,6 +161,7 @@ class GlobalSearch:
         if subtree.number in self._lent:
             self._tree.add(explored.open_nodes)
             self._tree.set_aside(explored.stuck)
+            self._tree.pseudocosts += explored.pseudocosts
             self._other_nodes += explored.nodes_done
             del self._lent[subtree.number]
         self._update()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgpsolve.algebra.arrays import Floats
 from sgpsolve.branch.branching import Branch
 from sgpsolve.branch.incumbent import Incumbent, Point
 from sgpsolve.branch.relaxation import Region
@@ -26,6 +27,7 @@ class Subtree(NamedTuple):
     nodes: list[Branch]
     best: Point | None
     seconds: float
+    pseudocosts: Floats
 
 
 class Explored(NamedTuple):
@@ -33,6 +35,8 @@ class Explored(NamedTuple):
     open_nodes: list[Branch]
     stuck: Region | None
     best: Point | None
+    pseudocosts: Floats
+    """The observations that were added."""
 
 
 def portable(branches: list[Branch]) -> list[Branch]:
@@ -45,24 +49,22 @@ def bare(region: Region) -> Region:
     return replace(region, basis=None, x=None, duals=None)
 
 
-@lru_cache(maxsize=1)
-def _workbench(setting: bytes) -> tuple[Tree, Incumbent]:
-    """Kept between subtrees, with the pseudocosts that it has learned."""
-    task, root = pickle.loads(setting)
-    incumbent = Incumbent(task, 0.0)
-    return Tree(root, incumbent), incumbent
+_unpacked = lru_cache(maxsize=1)(pickle.loads)
 
 
 def explore(subtree: Subtree) -> Explored:
-    """Search the subtree for a while. Its nodes are all closed, or else come back in parts."""
-    tree, incumbent = _workbench(subtree.setting)
-    incumbent.deadline = tree.relaxation.program.deadline = perf_counter() + subtree.seconds
-    incumbent.keep(subtree.best)
-    tree.remove(tree.best_nodes(len(tree)))
-    tree.add(subtree.nodes)
-    nodes, stop = tree.nodes, tree.work + SLICE
+    """Search the subtree for a while. Its nodes are all closed, or else come back in parts.
+
+    The outcome depends on the subtree alone, and not on which worker has it.
+    """
+    task, root = _unpacked(subtree.setting)
     with np.errstate(all="ignore"):
-        while tree and tree.work < stop and not tree.relaxation.is_late:
-            tree.search(stop - tree.work)
-    left = portable(tree.best_nodes(len(tree)))
-    return Explored(tree.nodes - nodes, left, tree.stuck and bare(tree.stuck), incumbent.best)
+        incumbent = Incumbent(task, perf_counter() + subtree.seconds)
+        incumbent.keep(subtree.best)
+        tree = Tree(root, incumbent, subtree.number + 1)
+        tree.pseudocosts += subtree.pseudocosts
+        tree.add(subtree.nodes)
+        while tree and tree.work < SLICE and not tree.relaxation.is_late:
+            tree.search(SLICE - tree.work)
+    left, stuck = portable(tree.best_nodes(len(tree))), tree.stuck and bare(tree.stuck)
+    return Explored(tree.nodes, left, stuck, incumbent.best, tree.pseudocosts - subtree.pseudocosts)

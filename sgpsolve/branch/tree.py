@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 from itertools import count
 
+from sgpsolve.algebra.arrays import Floats
 from sgpsolve.branch.branching import Branch, Brancher, fractional
 from sgpsolve.branch.graph import OBJECTIVE
 from sgpsolve.branch.heuristics import Heuristics
@@ -21,6 +22,10 @@ FINAL_ROUNDS = 50
 MEMORY = 500e6
 """The bytes that open nodes may take. Beyond it the search goes depth first, and adds few more."""
 
+NEIGHBOURHOOD_NODES = 40
+NEIGHBOURHOOD_SHARE = 0.12
+"""Of the work, what searches around the best design may take while they find nothing."""
+
 PLUNGE = 0.3
 """A child is taken next, while its basis is fresh, if its bound is in this share of the gap."""
 
@@ -30,11 +35,13 @@ def whole(region: Region) -> Branch:
 
 
 class Tree:
-    def __init__(self, root: Root, incumbent: Incumbent) -> None:
+    def __init__(self, root: Root, incumbent: Incumbent, turn: int = 0) -> None:
+        """`turn` numbers the parts of a shared search, which vary their heuristics by it."""
         self.root, self._incumbent = root, incumbent
         self.relaxation = Relaxation(root.graph, incumbent.deadline)
         self._brancher = Brancher(self.relaxation, root.region)
-        self._heuristics = Heuristics(self.relaxation, incumbent)
+        self._heuristics = Heuristics(self.relaxation, incumbent, turn)
+        self.pseudocosts = self._brancher.pseudocosts
         self._nonlinear = root.graph.nonlinear
         self._heap: list[tuple[float, int, Branch]] = []
         self._stack: list[Branch] = []
@@ -42,6 +49,8 @@ class Tree:
         self._capacity = MEMORY / (1000 + 25 * len(root.graph.lower) + 10 * len(root.region.points))
         self._in_hand = math.inf
         self._tightening_credit = self._credited = 0.0
+        self._next_neighbourhood = 0.2 if len(root.graph.discrete) > 3 else math.inf
+        self._last_solution: Floats | None = None
         self.nodes = 0
         self.stuck: Region | None = None
         """Of the boxes that could be neither closed nor split, the one with the least bound."""
@@ -55,7 +64,7 @@ class Tree:
 
     @property
     def objective_bound(self) -> float:
-        """On the minimised objective, over every box that is not closed. It holds at any instant."""
+        """On the minimised objective, over every box that is not closed, at any instant."""
         bounds = [self._in_hand, *(branch.region.bound for branch in self._stack)]
         bounds += [entry[0] for entry in self._heap[:1]]
         least = min(*bounds, self.stuck.bound if self.stuck else math.inf)
@@ -90,6 +99,20 @@ class Tree:
             if branch.region.bound < relaxation.cutoff:
                 self._file(self._expand(branch))
             self._in_hand = math.inf
+            if self.work > self._next_neighbourhood:
+                self._search_neighbourhood()
+
+    def _search_neighbourhood(self) -> None:
+        """Depth first, for designs alone: its boxes stay open in the tree."""
+        began, best = self.work, self._incumbent.improvements
+        region = self._heuristics.neighbourhood(self.root.region, self._last_solution)
+        stack = [] if region is None else [whole(region)]
+        stop = self.nodes + NEIGHBOURHOOD_NODES
+        while stack and self.nodes < stop and not self.relaxation.is_late:
+            stack += sorted(self._expand(stack.pop()), key=lambda child: -child.estimate)
+        self._heuristics.resize_neighbourhood(was_exhausted=not stack)
+        wait = 0 if self._incumbent.improvements > best else 1 / NEIGHBOURHOOD_SHARE
+        self._next_neighbourhood = self.work + wait * (self.work - began)
 
     def _file(self, children: list[Branch]) -> None:
         for child in children:
@@ -116,6 +139,7 @@ class Tree:
         relaxation.solve(region, CUT_ROUNDS)
         brancher.record(branch, region.bound)
         if not region.is_empty:
+            self._last_solution = region.x
             self._heuristics.at_node(region, self.root.region)
             self._tighten(region)
         if region.bound >= relaxation.cutoff:

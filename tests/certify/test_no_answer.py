@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from sgpsolve.solve import solve
+from sgpsolve import solve
 from tests.pipeline.small_models import FREE, NONNEGATIVE, NONNEGATIVE_XY, SIGNED_XY, between, model
 from tests.reading import read
 

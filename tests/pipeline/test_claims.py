@@ -2,7 +2,7 @@
 
 import pytest
 
-from sgpsolve.solve import solve
+from sgpsolve import solve
 from tests.pipeline.small_models import FREE, NONNEGATIVE_XY, SIGNED_XY, between, model
 
 CENTRED = between(-1, 1, start=0)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from sgpsolve import solve
 from sgpsolve.formats.loading import load
-from sgpsolve.solve import solve
 from tests.pipeline.small_models import model
 from tests.reading import read
 

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from sgpsolve.solve import solve
+from sgpsolve import solve
 from tests.pipeline.small_models import FREE, model
 
 CLOSED_FORMS = {  # the weights solve the normality and orthogonality conditions

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sgpsolve.solve import solve
+from sgpsolve import solve
 from tests.pipeline.small_models import NONNEGATIVE, model
 
 

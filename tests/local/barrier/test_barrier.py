@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from sgpsolve import solve
 from sgpsolve.core.options import SCHEMES
-from sgpsolve.solve import solve
 from tests.pipeline.small_models import (
     FREE,
     NONNEGATIVE_XY,

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from sgpsolve import solve
 from sgpsolve.local.protocol import Stop
 from sgpsolve.local.thesis.crgcp import CrgcpEngine
 from sgpsolve.local.thesis.crgcp.cuts import OuterLinearisation
@@ -10,7 +11,6 @@ from sgpsolve.local.thesis.log_program import LogProgram
 from sgpsolve.local.thesis.translation import Translation
 from sgpsolve.modeling.expression import Variable
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.solve import solve
 from tests.thesis_problems import (
     OPTIMA,
     bundled,
