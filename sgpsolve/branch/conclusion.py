@@ -16,9 +16,8 @@ from sgpsolve.branch.search import GlobalSearch
 from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import HistoryEntry, SearchProgress, Status
 from sgpsolve.pipeline.attempt import Start
-from sgpsolve.pipeline.confirmation import Outcome
 from sgpsolve.pipeline.local_solve import QuickSolver, solve_locally
-from sgpsolve.pipeline.verdict import Verdict
+from sgpsolve.pipeline.verdict import Outcome, Verdict
 
 RELAXED_SHARE = 0.15
 """Of the time, what the solve with the discrete variables relaxed may take. It only guides."""

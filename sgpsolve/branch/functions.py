@@ -106,6 +106,8 @@ class Functions(Builder):
         gap = difference(u, v)
         if (number := constant_of(gap)) is not None:
             return combine([(1.0, v), (1.0, {CONSTANT: SOFTPLUS.value(number)})])
-        if gap[max(gap)] < 0:  # one order for each pair, so that rows can share its column
+        # Bounds reach v only weakly, since it appears twice, so v is the one that needs them less.
+        widths = [high - low for low, high in (self.range(u), self.range(v))]
+        if (widths[0], gap[max(gap)]) < (widths[1], 0):
             v, gap = u, difference(v, u)
         return combine([(1.0, v), (1.0, {self.apply(SOFTPLUS, self.as_column(gap)): 1.0})])
