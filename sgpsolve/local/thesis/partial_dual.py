@@ -11,7 +11,6 @@ from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.options import Options
 from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.local.protocol import Stop, Subproblem
-from sgpsolve.local.thesis.dormant import wake_dormant
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian, Solver
 from sgpsolve.local.thesis.phase_one import FEASIBILITY, find_feasible
 from sgpsolve.local.thesis.polishing import Polished, fit_multipliers, polish
@@ -123,8 +122,6 @@ class PartialDualEngine:
             stop = self._descend(lagrangian, max(accuracy, finest))
             if stop not in (Stop.CONVERGED, Stop.STALLED):
                 return stop
-            if self._wake():
-                continue
             if self.translation.is_on_safety_bound(self.point.z):
                 return Stop.DIVERGED
             feasible = self._violation() <= self.tolerance
@@ -155,12 +152,6 @@ class PartialDualEngine:
             if stop is not Stop.CONVERGED:
                 return stop
         return Stop.STALLED
-
-    def _wake(self) -> bool:
-        z = wake_dormant(self.program, self.point, self.row_weights) if self.preset.scaled else None
-        if z is not None:
-            self.point = self.program.at(z)
-        return z is not None
 
     def _rescale(self, least_ratio: float = 0.0) -> bool:
         program, old = self.program, self.point

@@ -125,3 +125,17 @@ def test_known_multipliers_leave_nothing_for_the_dual_iteration():
     last = last_subproblem(CrgcpEngine, warm, shortcuts=False, max_iterations=1, tolerance=1e-5)
     assert last.stop is Stop.CONVERGED
     assert last.inner <= 1
+
+
+def test_a_subproblem_that_runs_away_under_a_small_k_is_begun_again():
+    last = last_subproblem(CrgcpEngine, program_of(bundled("toy")), k0=0.01)
+    assert last.stop is Stop.CONVERGED
+    assert last.x == pytest.approx([1, 1])
+
+
+def test_phase_one_is_run_again_when_a_step_leaves_no_feasible_linearisation():
+    """Problem 13 of Hock and Schittkowski, whose optimum (1, 0) is the tip of a cusp."""
+    variables = "x: {lower: 0, start: 0}, y: {lower: 0, start: 0}"
+    problem = stated(variables, "x^2 - 4*x + 4 + y^2", "y + 3*x + x^3 <= 1 + 3*x^2")
+    last = last_subproblem(CrgcpEngine, program_of(problem), shortcuts=False)
+    assert last.x == pytest.approx([1, 0], abs=0.02)

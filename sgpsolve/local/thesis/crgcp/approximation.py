@@ -89,11 +89,7 @@ class CrgcpSolver:
         tight = np.flatnonzero(current.multipliers > 0)
         if len(tight):
             outer.polyhedron.rest_on(tight, self.deadline)
-        if restore_feasibility(outer.polyhedron, self.deadline):
-            return outer
-        if current.cuts is None:
-            return None
-        return self._linearise(lagrangian, current._replace(cuts=None), radius)
+        return outer if restore_feasibility(outer.polyhedron, self.deadline) else None
 
     def _cut_until_feasible(
         self,
