@@ -63,9 +63,11 @@ class _Pair:
             rows = [self._row(name, old.get(name), new[name]) for name in selected(show, new)]
             return [self.table("Values", rows, True)]
         sizes = {name: self._size(name, old[name], new[name]) for name in new if name in old}
-        changed = sorted((n for n in sizes if sizes[n] > self.noise), key=lambda n: -sizes[n])
+        changed = [name for name in sizes if sizes[name] > self.noise]
+        changed.sort(key=lambda name: (name not in self.after.variables, -sizes[name]))
         rows = [self._row(name, old[name], new[name]) for name in changed]
-        remarks = [f"Unchanged: {counted(len(sizes) - len(changed), 'value')} of {len(sizes)}."]
+        same = len(sizes) - len(changed)
+        remarks = [f"Unchanged: {counted(same, 'value')} of {len(sizes)}."] * bool(same)
         remarks += _only_in("New", new, old) + _only_in("Gone", old, new)
         return [[*self.table("Values changed", rows, full), *remarks]]
 

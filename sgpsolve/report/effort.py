@@ -19,7 +19,7 @@ def effort(result: Result, scheme_given: bool) -> list[str]:
         lines.append("Polishing (Newton's method on the active constraints) took the last steps.")
     if is_local and (scheme_given or result.scheme != Options.scheme):
         lines += _no_effect(result)
-    if is_local and len(result.attempts) > 1:
+    if is_local and sum(name != "polishing" for name in result.attempts) > 1:
         lines.append(f"Attempts: {'; '.join(result.attempts)}.")
     if has_design(result):
         checked = f", stationarity {number(result.stationarity, 2)}" * has_objective(result)

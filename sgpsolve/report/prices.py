@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from sgpsolve.core.result import Result, TermShare
+from sgpsolve.core.tolerances import DEFAULT_TOLERANCE
 from sgpsolve.report.document import Section, Table
 from sgpsolve.report.folding import MOST_RANKED, Folding, first_of_each_family
 from sgpsolve.report.layout import Row, counted, number
@@ -24,8 +25,6 @@ from sgpsolve.report.quantities import (
 MOST_ACTIVE = 8
 """The active members shown of a long family of constraints."""
 MOST_SUMS, MOST_TERMS = 5, 6
-NEGLIGIBLE = 1e-9
-"""An effect below this is what an engine's tolerance leaves of 0."""
 SAME_EFFECT = 1e-6
 """Two elasticities that agree to the default tolerance state one fact."""
 SIDES = {"lower": "lower bound", "upper": "upper bound", "fixed": "fixed value"}
@@ -68,10 +67,11 @@ class _Effect(NamedTuple):
 
 def sensitivity_table(result: Result, full: bool) -> Section:
     """Constants, right-hand sides and bounds in one ranking. Those with no percentage follow."""
+    negligible = result.tolerance or DEFAULT_TOLERANCE  # the solve cannot tell less from 0
     effects = [
         effect
         for effect in _effects(result, full)
-        if abs(effect.slope if effect.elasticity is None else effect.elasticity) > NEGLIGIBLE
+        if abs(effect.slope if effect.elasticity is None else effect.elasticity) > negligible
     ]
     effects.sort(key=lambda effect: (-abs(effect.elasticity or 0.0), -abs(effect.slope)))
     rows = [

@@ -58,7 +58,8 @@ def description(result: Result, name: str) -> str:
 def value_text(result: Result, name: str, value: float | None, digits: int = 7) -> str:
     """The chosen row's name, or the number. A whole number is given exactly."""
     if name in result.choices:
-        return result.choices[name]
+        row = result.choices[name]
+        return f"row {row}" if row == number(value, 15) else row
     is_whole = value is not None and abs(value) < 1e15 and value == int(value)
     return number(value, 15 if is_whole and name in result.discrete else digits)
 

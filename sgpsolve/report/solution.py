@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import click
@@ -103,7 +104,7 @@ def _bounds(result: Result) -> list[list[str]]:
     if result.nodes is None:
         return [] if result.bound is None else [["dual bound", number(result.bound, 10), units, ""]]
     side = "upper bound" if result.sense == "maximize" else "lower bound"
-    if result.bound is None:
+    if result.bound is None or not math.isfinite(result.bound):
         rows = [[side, "none", "", ""]]
     else:
         rows = [[side, number(result.bound, 10), units, "proved: no design can do better"]]
@@ -121,7 +122,7 @@ def _discreteness(result: Result) -> list[list[str]]:
     if cost < -(result.tolerance or 0.0) * abs(relaxed):  # that was a local optimum only
         return rows
     percent = f"{100 * max(cost, 0.0) / abs(relaxed):.3g}% of that" if relaxed else ""
-    return [*rows, ["cost of discreteness", number(max(cost, 0.0), 4), units, percent]]
+    return [*rows, ["cost of discreteness", number(max(cost, 0.0)), units, percent]]
 
 
 def _diagnosis(result: Result, full: bool, show: Sequence[str]) -> list[Section]:

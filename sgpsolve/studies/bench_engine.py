@@ -21,14 +21,11 @@ def bench_engine(problem: Problem, options: Options) -> str:
 def _crgcp_refuses(problem: Problem, options: Options) -> bool:
     """The engine itself is asked, with no time to solve, so that its rules are stated once."""
     options = replace(options, shortcuts=False, max_iterations=1)
+    strategy = Strategy("crgcp", "crgcp", presolve=False)
     try:
         with np.errstate(all="ignore"):
-            attempter = Attempter(
-                OptimalityCheck(problem.model, problem.box), options, deadline=-np.inf
-            )
-            attempt = attempter.run(
-                Strategy("crgcp", "crgcp", presolve=False), Start(problem.start)
-            )
+            attempter = Attempter(OptimalityCheck(problem.model, problem.box), options, -np.inf)
+            attempt = attempter.run(strategy, Start(problem.start))
     except Exception:  # the runs will report it, and it costs only this problem
         return False
     return attempt.at is None

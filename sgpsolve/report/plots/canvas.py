@@ -21,6 +21,8 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 MOST_PANELS = 12
 LABEL_WIDTH = 32
 """The characters that fit along the side of a panel."""
+TITLE_DENSITY = 10
+"""The characters of a title that fit in an inch."""
 WIDE_RANGE = 1e3
 """Positive values that span more than this factor get a logarithmic axis."""
 
@@ -33,11 +35,14 @@ def panels(title: str, count: int) -> tuple[Any, list[Any]]:
     size = (max(7.0, 4.8 * columns), max(4.8, 2.8 * rows + 0.6))
     figure = Figure(figsize=size, layout="constrained")
     left_out = f" (the first {shown} of {count} panels)" if shown < count else ""
-    figure.suptitle(printable(title) + left_out, **PLAIN)
+    figure.suptitle(
+        textwrap.fill(printable(title) + left_out, int(size[0] * TITLE_DENSITY)), **PLAIN
+    )
     found = [figure.add_subplot(rows, columns, position + 1) for position in range(shown)]
     for axes in found:
         axes.grid(alpha=0.25)
         axes.set_axisbelow(True)
+        axes.locator_params(axis="x", nbins=6)  # more would run together in a narrow panel
     return figure, found
 
 

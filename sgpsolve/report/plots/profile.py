@@ -15,7 +15,15 @@ from sgpsolve.core.escaping import printable
 from sgpsolve.core.result import Result
 from sgpsolve.report.plots import canvas
 from sgpsolve.report.plots.canvas import COLOURS, PLAIN, caption, label, name_ticks
-from sgpsolve.report.quantities import family, has_design, indices, unit, values_of, with_unit
+from sgpsolve.report.quantities import (
+    family,
+    has_design,
+    indices,
+    unit,
+    value_text,
+    values_of,
+    with_unit,
+)
 from sgpsolve.studies.names import selected
 
 MOST_TICKS = 24
@@ -54,7 +62,9 @@ def _profile(axes: Any, result: Result, members: Mapping[str, float]) -> None:
     keys = ["".join(indices(name)) or name for name in members]
     if first in result.choices:
         axes.plot(_places(axes.xaxis, keys), list(members.values()), "o", c=COLOURS[0])
-        name_ticks(axes.yaxis, {members[name]: result.choices[name] for name in members})
+        name_ticks(
+            axes.yaxis, {members[name]: value_text(result, name, members[name]) for name in members}
+        )
     elif _are_numbers(keys) and len(keys) > 1 and first not in result.discrete:
         _curve(axes, _places(axes.xaxis, keys), list(members.values()), COLOURS[0])
         canvas.fit_scale(axes, members.values())
@@ -101,7 +111,7 @@ def _bars(axes: Any, values: Mapping[str, float]) -> None:
     bars = axes.bar(_places(axes.xaxis, list(values)), list(values.values()), color=COLOURS[0])
     if len(values) <= MOST_TICKS // 2:
         axes.bar_label(bars, fmt="%.4g", fontsize="small")
-        axes.margins(y=0.1)
+        axes.margins(x=0.5 / len(values) ** 2 + 0.03, y=0.1)  # a lone bar would fill the panel
 
 
 def _are_numbers(keys: Sequence[str]) -> bool:

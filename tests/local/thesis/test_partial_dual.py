@@ -12,7 +12,8 @@ from sgpsolve.core.terms import TermMatrix
 from sgpsolve.local.protocol import Stop, Unsupported
 from sgpsolve.local.thesis.crgcp import CrgcpEngine
 from sgpsolve.local.thesis.ggp import GgpEngine
-from tests.thesis_problems import OPTIMA, bundled, last_subproblem, program_of, stated
+from sgpsolve.local.thesis.lagrangian import Descent
+from tests.thesis_problems import OPTIMA, bundled, last_subproblem, program_of, solved, stated
 
 XY = "x: {}, y: {}"
 ENGINES = [CrgcpEngine, GgpEngine]
@@ -36,7 +37,6 @@ FOR_CRGCP = {
     "no interior": (XY, "x^2 + 2*y^2", ["x + y <= 3", "x + y >= 3"], [2, 1]),
     "dependent equalities": (XY, "x + 4*y", ["x*y == 4", "x^2*y^2 == 16"], [4, 1]),
     "unbounded subproblem": (XY, "-x^3*y^2", ["x + y == 5"], [3, 2]),
-    "far start": ("x: {start: 1e12}, y: {start: 1e-9}", "x^2 + 3*y^2", ["x + y == 4"], [3, 1]),
     "small difference": ("x: {}, y: {upper: 1.9}", "x", ["x + y == 2"], [0.1, 1.9]),
     "tiny difference": ("x: {}, y: {upper: 1.9999}", "x", ["x + y == 2"], [1e-4, 1.9999]),
     "zero optimum": (XY, "(x - 2)^2 + (x*y - 6)^2", [], [2, 3]),
@@ -133,9 +133,20 @@ def test_a_subproblem_that_runs_away_under_a_small_k_is_begun_again():
     assert last.x == pytest.approx([1, 1])
 
 
-def test_phase_one_is_run_again_when_a_step_leaves_no_feasible_linearisation():
-    """Problem 13 of Hock and Schittkowski, whose optimum (1, 0) is the tip of a cusp."""
-    variables = "x: {lower: 0, start: 0}, y: {lower: 0, start: 0}"
-    problem = stated(variables, "x^2 - 4*x + 4 + y^2", "y + 3*x + x^3 <= 1 + 3*x^2")
-    last = last_subproblem(CrgcpEngine, program_of(problem), shortcuts=False)
-    assert last.x == pytest.approx([1, 0], abs=0.02)
+def test_a_solver_that_strays_from_the_inequalities_carries_on_after_phase_one():
+    engine = CrgcpEngine(program_of(stated("x: {start: 3}", "x", "x >= 2")), Options(), math.inf)
+    descend = engine.solver.descend
+
+    def stray_once(lagrangian, start, multipliers, accuracy):
+        engine.solver.descend = descend
+        return Descent(Stop.INFEASIBLE, engine.program.at(np.log([0.1])), multipliers)
+
+    engine.solver.descend = stray_once
+    with np.errstate(all="ignore"):
+        last = engine.minimize(np.zeros(0), 1.0, 1e-2)
+    assert (last.stop, last.x[0]) == (Stop.CONVERGED, pytest.approx(2))
+
+
+def test_a_variable_whose_gradient_the_logarithm_hides_is_not_left_near_zero():
+    problem = stated("x: {start: 1e12}, y: {start: 1e-9}", "x^2 + 3*y^2", "x + y == 4")
+    assert solved(problem, shortcuts=False).variables == pytest.approx({"x": 3, "y": 1}, rel=1e-5)
