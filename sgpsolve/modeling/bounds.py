@@ -31,10 +31,10 @@ def bounds_of(variable: Variable, log: FaultLog) -> Bounds:
         positive = variable.lower is None or lower > 0
         _check(variable, lower, upper, start)
         if is_discrete(variable):
-            inside = lower <= start <= upper
+            was_inside = lower <= start <= upper
             lower, upper = outermost_members(variable, lower, upper)
             positive = lower > 0
-            start = min(max(start, lower), upper) if inside else start
+            start = min(max(start, lower), upper) if was_inside else start
     except Fault as fault:
         log.add(fault, variable.line)
         return Bounds()

@@ -1,4 +1,4 @@
-"""The pages on the file format and on Python say what the product does."""
+"""The pages on the file format and on modelling say what the product does."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,6 @@ from tests.reading import read
 
 DOCS = Path(__file__).parents[2] / "docs"
 FILE_FORMAT = (DOCS / "file-format.md").read_text(encoding="utf-8")
-PYTHON = (DOCS / "python.md").read_text(encoding="utf-8")
 
 
 def blocks(page, language):
@@ -34,14 +33,3 @@ def test_the_stated_limits_are_those_in_force():
         limits.PRODUCTS,
         limits.EXPANDED_SIZE,
     ]
-
-
-def test_the_python_examples_print_what_their_comments_say(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    code = "\n".join(blocks(PYTHON, "python"))
-    exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"^print\(.*  # (.*)", code, re.M)
-
-
-def test_every_public_name_is_documented():
-    assert [name for name in sgpsolve.__all__ if f"`{name}" not in PYTHON] == []

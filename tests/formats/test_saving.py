@@ -95,6 +95,8 @@ def test_every_bundled_problem_keeps_its_values(tmp_path, suffix):
     assert PROBLEMS
     for path in PROBLEMS:
         problem = load(path)
+        if suffix == ".nl" and problem.domains is not None:
+            continue  # catalogues and steps become further variables there
         copy = saved_and_loaded(problem, tmp_path / f"m{suffix}")
         assert_same(copy, problem, random.Random(0))
 
@@ -137,15 +139,63 @@ def test_constants_definitions_and_names_survive(tmp_path, suffix):
     assert load(path, {"n": 5}).box.lower[-1] == 0.5
 
 
+DECLARED = """
+sets:
+  rods: [left, "far, right", max]
+tables:
+  bolts: {bolt: [M6, M8 x 1, "1..2"], "area [mm^2]": [20, 37, 58], steel: [soft, hard, soft]}
+constants:
+  strength: {value: {soft: 0.2, hard: 300 MPa}, units: GPa, description: allowed}
+  stock: [1 cm, 0.5 in]
+  twice: 2*stock[1]
+variables:
+  bolt[rods]: {choose: bolts, start: M8 x 1}
+  t: {units: mm, values: stock, upper: twice}
+  n: {integer: true, description: how many}
+  gap: {units: in, step: 1/16, upper: 1 m}
+  use: {binary: true}
+  T: {units: degC, lower: -5, upper: 300 K}
+definitions:
+  hold[r in rods]: {expr: "n*area[bolt[r]]*strength[steel[bolt[r]]]", units: kN}
+  cheap[b in bolts]: area[b]*use
+constraints:
+  - min(hold) >= 3[kN]
+  - t*gap >= cheap[bolt[left]]
+  - -2[degC] <= T
+"""
+
+
+@pytest.mark.parametrize("suffix", [".yaml", ".json"])
+@pytest.mark.parametrize("objective", ["", "maximize: {expr: t, units: ft, description: depth}"])
+def test_members_domains_choices_and_units_survive(tmp_path, suffix, objective):
+    problem = parse((DECLARED + objective).encode(), "d.yaml")
+    copy = saved_and_loaded(problem, tmp_path / f"m{suffix}")
+    assert_same(copy, problem, random.Random(0))
+    assert copy.has_objective == bool(objective)
+    assert problem.units.items() <= copy.units.items()
+    assert (copy.descriptions, copy.offsets) == (problem.descriptions, {"T": 273.15})
+    assert [v.choices for v in copy.variables] == [v.choices for v in problem.variables]
+    assert copy.domains.steps.tolist() == problem.domains.steps.tolist()
+    assert copy.domains.catalogues[3].tolist() == [10, 12.7]
+
+
+def test_a_name_gives_way_to_a_function_that_is_called(tmp_path):
+    x = Variable("abs", lower=-1)
+    copy = saved_and_loaded(Problem(minimize=abs(x)), tmp_path / "m.yaml")
+    assert copy.model.variable_names == ["abs_2"]
+
+
 RENAMED = {
-    "x[a,b]": "x_a_b_2",
+    "x[a,b]": "x[a,b]",
+    "x[New York,in]": "x[New York,in]",
+    "x[a][b]": "x_a[b]",
     "x_a_b": "x_a_b",
     "b.x": "b_x",
     "b[1].x[2]": "b_1_x[2]",
     "y[1,-2]": "y[1,-2]",
     "y[1]": "y_2[1]",
     "y": "y_3",
-    "y[01]": "y_01",
+    "y[01]": "y_2[01]",
     "2nd stage": "x_2nd_stage",
     "$": "x_",
     "t²": "t2",

@@ -12,7 +12,7 @@ from sgpsolve.formats.syntax.errors import stray_unit, unexpected
 from sgpsolve.formats.syntax.members import Index, number_member
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import is_name, tokenize
-from sgpsolve.formats.yaml.document import Scalar
+from sgpsolve.formats.yaml.nodes import Scalar
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.evaluation import operands

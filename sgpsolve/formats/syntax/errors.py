@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import takewhile
 
 from sgpsolve.formats.syntax.tokens import END, is_name, is_number, is_text
 from sgpsolve.modeling.errors import Fault, quoted
@@ -20,9 +21,12 @@ _BY_TOKEN = {
     "|": ("bars do not make an absolute value", "Write abs(x)"),
     "#": ("a # with no space before it does not start a comment", "Put a space before the #"),
     "$": ("$ stands before a number", "Write 5 USD as a value, or 5[USD] in an expression"),
+    ":": ("a : does not make a slice or a range", "Write sum(x[i,j] for i in 1..n)"),
+    "if": ("this if has no range before it and no else", "Write (a if i > 1 else b)"),
     ";": ("unexpected ';'", "Remove it, and give each constraint a list entry of its own"),
 }
 _RELATIONS = ("<=", ">=", "==", "=")
+_AFTER_UNIT = (*_RELATIONS, "+", "-", ",", ")", "for", END)
 
 
 def unexpected(tokens: list[str], position: int, wanted: str) -> Fault:
@@ -59,8 +63,9 @@ def stray_unit(tokens: list[str], position: int, is_known: Callable[[str], bool]
     if not is_word or is_known(token) or tokens[position + 1] in ("(", "["):
         return None
     number = tokens[position - 1]
+    unit = "".join(takewhile(lambda t: t not in _AFTER_UNIT, tokens[position : position + 12]))
     cause = f"{quoted(token)} follows the number {quoted(number)}, and is not declared"
-    return Fault(cause, f"If it is a unit, put it in brackets, as in {number}[m/s]")
+    return Fault(cause, f"If it is a unit, put it in brackets, as in {number}[{unit}]")
 
 
 def _missing_operator(before: str, token: str) -> Fault:
@@ -76,5 +81,5 @@ def _ends_operand(token: str) -> bool:
 
 
 def starts_operand(token: str) -> bool:
-    is_keyword = token in ("for", "in", "if", "and")
+    is_keyword = token in ("for", "in", "if", "and", "or", "not", "else")
     return token == "(" or is_number(token) or (is_name(token) and not is_keyword)

@@ -24,7 +24,8 @@ _INSTEAD = {
     "lmtd": "Write logmean(a, b)",
     "norm": "Write sqrt(a^2 + b^2)",
     "hypot": "Write sqrt(a^2 + b^2)",
-    "mean": "Write sum(x)/n",
+    "mean": "Write sum(x)/len(x)",
+    "card": "Write len",
     "sinh": "Write (exp(x) - exp(-x))/2",
     "cosh": "Write (exp(x) + exp(-x))/2",
     "log2": "Write log(x)/log(2)",
@@ -34,10 +35,10 @@ _INSTEAD = {
     "ceil": "Declare n: {integer: true}, with x <= n <= x + 1",
     "floor": "Declare n: {integer: true}, with x - 1 <= n <= x",
     "round": "Declare n: {integer: true}, with x - 0.5 <= n <= x + 0.5",
-    "if": "Write the cases with max or min, or switch between them with a binary variable",
+    "if": "Write (a if i > 1 else b) for indices. For variables, use max, min or a binary",
 }
 
-NAMES = (*_DERIVED, *FUNCTIONS, "sum", "prod")
+NAMES = (*_DERIVED, *FUNCTIONS, "sum", "prod", "len")
 AGGREGATES = frozenset(
     ["sum", "prod", *(name for name, row in FUNCTIONS.items() if row.form not in _ARGUMENTS)]
 )
@@ -63,7 +64,7 @@ def _aggregate(function: str, parts: list[Expression]) -> Expression:
     if function == "prod":
         return Product(parts) if parts else Number(1.0)
     if not parts:
-        remedy = f"Check the range, or add a value to fall back on: {function}(0, x[i] for i in S)"
+        remedy = f"Check the range, or write {function}(x[i] for i in S, default=0)"
         raise Fault(f"the {function} of an empty range has no value", remedy)
     return Call(function, *parts) if len(parts) > 1 else parts[0]
 

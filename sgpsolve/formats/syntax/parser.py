@@ -4,7 +4,8 @@
     sum      = product (("+" | "-") product)*
     product  = factor (("*" | "/") factor)*
     factor   = ("+" | "-") factor | atom [("^" | "**") factor]
-    atom     = number ["[" unit "]"] | reference | "(" sum ")" | function "(" argument, ... ")"
+    atom     = number ["[" unit "]"] | reference | function "(" argument, ... ")"
+             | "(" sum ["if" condition "else" sum] ")"
     argument = sum | sum "for" ranges | family
 
 What is indexed is read again for each value of its indices, so the trees hold no loops.
@@ -13,16 +14,16 @@ What is indexed is read again for each value of its indices, so the trees hold n
 from __future__ import annotations
 
 import re
+from functools import cached_property
 
 from sgpsolve.formats.syntax import functions
+from sgpsolve.formats.syntax.calls import Calls
+from sgpsolve.formats.syntax.conditions import find, holds
 from sgpsolve.formats.syntax.errors import starts_operand
-from sgpsolve.formats.syntax.members import Members, Value, element_name
-from sgpsolve.formats.syntax.ranges import each_index
-from sgpsolve.formats.syntax.references import References
-from sgpsolve.formats.syntax.scope import AlreadyReported, Scope
+from sgpsolve.formats.syntax.members import Value
+from sgpsolve.formats.syntax.scope import AlreadyReported
 from sgpsolve.formats.syntax.tokens import END, canonical, is_name, is_number, is_text, number_value
 from sgpsolve.formats.syntax.unknown import not_a_number
-from sgpsolve.formats.yaml.document import Scalar
 from sgpsolve.modeling.errors import Fault, LimitExceeded, quoted
 from sgpsolve.modeling.expression import (
     Constant,
@@ -43,13 +44,8 @@ _WRITTEN_RELATIONS = frozenset([*RELATIONS, "<", ">", "=<", "=>"])
 _AFTER_PRODUCT = frozenset([*_SIGNS, *RELATIONS, END, ")", "]", ",", "..", "for"])
 
 
-class Parser(References):
+class Parser(Calls):
     """Reads one scalar of the file, as often as its indices require."""
-
-    def __init__(self, source: Scalar, scope: Scope) -> None:
-        super().__init__(source, scope)
-        self._spoilt = False
-        self._loops: dict[int, tuple[int, int] | None] = {}
 
     def operand(self) -> Expression:
         node = self._sum()
@@ -70,6 +66,16 @@ class Parser(References):
             raise self.unexpected("an operator")
         return value
 
+    def split_ranges(self) -> Parser | None:
+        """For `x[i] <= 1 for i in 1..n`: takes the ranges off, as a parser of their own."""
+        end = len(self.tokens) - 1
+        keyword = find(self, ("for",), 0, end) if "for" in self.tokens else end
+        if keyword == end or "in" not in self.tokens[keyword:] or "for" in self.scope.announced:
+            return None
+        ranges = Parser(self.source, self.scope)
+        ranges.tokens, self.tokens = self.tokens[keyword + 1 :], [*self.tokens[:keyword], END]
+        return ranges
+
     def chain(self) -> tuple[list[Expression], list[Relation]]:
         """The sides of a constraint, and the relations between them."""
         sides, relations = self._whole(relations=True)
@@ -81,7 +87,9 @@ class Parser(References):
     def _whole(self, relations: bool) -> tuple[list[Expression], list[Relation]]:
         self.position = self.depth = 0
         try:
-            sides, between = [self._sum()], []
+            is_conditional = not relations and self._has_else
+            sides = [self._conditional(len(self.tokens) - 1) if is_conditional else self._sum()]
+            between: list[Relation] = []
             while relations and (token := self.tokens[self.position]) in _WRITTEN_RELATIONS:
                 if token not in RELATIONS:
                     self._read_past(self.unexpected("a relation"), self.position)
@@ -208,94 +216,34 @@ class Parser(References):
     def _enclosed(self) -> Expression:
         self.position += 1
         self.descend()
-        node = self._sum()
+        node = (
+            self._conditional(self.after_brackets(self.position - 1) - 1)
+            if self._has_else
+            else self._sum()
+        )
         self.depth -= 1
         self.expect(")")
         return node
 
-    def _call(self, name: str) -> Expression:
-        function = name.lower()
-        if function not in functions.ALWAYS_BUILT_IN:
-            self._check_function(name)
-        self.descend()
-        arguments: list[Expression] = []
-        opening, several = "(", None
-        while self.accept(opening):
-            opening, several = ",", self._several() if function in functions.AGGREGATES else None
-            arguments += [self._sum()] if several is None else several
-        self.expect(")")
-        if function in ("sum", "prod") and len(arguments) == 1 and several is None:
-            remedy = f"Write {name}(x[i] for i in 1..n), or {name}(x) for a whole family"
-            raise Fault(f"{name}( lacks its range", remedy)
-        self.depth -= 1
-        return functions.applied(function, arguments)
+    @cached_property
+    def _has_else(self) -> bool:
+        return "else" in self.tokens
 
-    def _check_function(self, name: str) -> None:
-        key, scope = canonical(name), self.scope
-        is_built_in = name.lower() in functions.NAMES
-        if is_built_in and key in scope.announced:
-            cause = f"{name} is declared under {scope.announced[key].section}, so it is no function"
-            raise Fault(cause, f"Rename it to call {name}( ), or write a product as {name}*( )")
-        if is_built_in:
-            return
-        if scope.family(key) is not None:
-            raise Fault(f"{name} is indexed with square brackets", f"Write {name}[i]")
-        raise (
-            self.unexpected("an operator")
-            if scope.is_known(key)
-            else functions.unknown_function(name)
-        )
-
-    def _several(self) -> list[Expression] | None:
-        """The next argument's parts, if it has a range or is a whole family."""
-        start = self.position
-        if loop := self._loop():
-            return self._repeated(*loop)
-        if self.tokens[start] == "[":
-            raise Fault("the arguments are inside [ ]", "Drop the brackets, as in max(a, b)")
-        family = self.listing(wants_elements=True)
-        return None if family is None else numbers_of(family, self.tokens[start])
-
-    def _repeated(self, keyword: int, end: int) -> list[Expression]:
-        """The parts of `x[i] for i in 1..n`."""
-        body, parts = self.position, []
-        for _ in each_index(self, keyword + 1, end, end - body):
-            self.position = body
-            parts.append(self._sum())
-            if self.position != keyword:
-                raise self.unexpected("an operator")
-            if self._spoilt:
-                raise AlreadyReported
-        self.position = end
-        return parts
-
-    def _loop(self) -> tuple[int, int] | None:
-        """Where the `for` and the closing parenthesis stand, if the next argument has a range."""
-        if self.position not in self._loops:
-            self._loops[self.position] = _find_loop(self.tokens, self.position)
-        return self._loops[self.position]
-
-
-def numbers_of(family: Members, name: str) -> list[Expression]:
-    values = [family.value(position) for position in range(len(family.indices))]
-    numbers = [value for value in values if isinstance(value, Expression)]
-    if len(numbers) < len(values):
-        position = next(k for k, value in enumerate(values) if not isinstance(value, Expression))
-        shown = element_name(name, family.indices[position]) if family.values else f"one of {name}"
-        raise not_a_number(shown, values[position])
-    return numbers
-
-
-def _find_loop(tokens: list[str], body: int) -> tuple[int, int] | None:
-    depth = keyword = 0
-    for position in range(body, len(tokens)):
-        token = tokens[position]
-        depth += (token in ("(", "[")) - (token in (")", "]"))
-        if depth < 0 or (token == "," and not (depth or keyword)):
-            return (keyword, position) if keyword else None
-        if token == "for" and not (depth or keyword):
-            keyword = position
-    raise Fault("a ( is never closed", "Add the missing )")
+    def _conditional(self, end: int) -> Expression:
+        """`a if i > 1 else b`. Only the part that is taken is read, so the other need not exist."""
+        while True:
+            start = self.position
+            condition = find(self, ("if",), start, end)
+            otherwise = find(self, ("else",), condition, end)
+            if otherwise == end:
+                return self._sum()
+            if holds(self, condition, otherwise):
+                self.position = start
+                node = self._sum()
+                self.expect("if")
+                self.position = end
+                return node
+            self.position = otherwise + 1
 
 
 def _signed(node: Expression, sign: int) -> Expression:

@@ -44,6 +44,7 @@ _AFTER_MEMBER = frozenset(
         "in",
         "if",
         "for",
+        "else",
     ]
 )
 

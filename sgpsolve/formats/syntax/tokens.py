@@ -22,7 +22,7 @@ _TOKEN = re.compile(
 _COMMENT = re.compile(r"(?<!\S)#.*")
 _QUOTE = re.compile("['\"‘“]")
 _TEXT_OR_COMMENT = re.compile(
-    _COMMENT.pattern + r"""|(?<![\w)\]])(?:'[^'\n]*'|"[^"\n]*"|‘[^‘’\n]*’|“[^“”\n]*”)"""
+    _COMMENT.pattern + r"""|(?<![\w)\]])(?:'[^']*'|"[^"]*"|‘[^‘’]*’|“[^“”]*”)"""
 )
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _SIGNS = {
@@ -49,7 +49,8 @@ def tokenize(text: str) -> list[str]:
     tokens, done = [], 0
     for match in _TEXT_OR_COMMENT.finditer(text):
         if not match[0].startswith("#"):
-            tokens += [*_plain_tokens(text[done : match.start()]), f"'{match[0][1:-1]}'"]
+            unfolded = " ".join(line.strip() for line in match[0][1:-1].split("\n"))
+            tokens += [*_plain_tokens(text[done : match.start()]), f"'{unfolded}'"]
             done = match.end()
     return [*tokens, *_plain_tokens(text[done:]), END]
 

@@ -10,8 +10,8 @@ from sgpsolve.formats.syntax.members import Index, Label, Members, Value, elemen
 from sgpsolve.formats.syntax.scope import AlreadyReported, Scope, Waiting
 from sgpsolve.formats.syntax.tokens import canonical
 from sgpsolve.formats.yaml.constants import ConstantMaker
-from sgpsolve.formats.yaml.document import Node, Scalar
 from sgpsolve.formats.yaml.entries import naming_remedy
+from sgpsolve.formats.yaml.nodes import Node, Scalar
 from sgpsolve.formats.yaml.tables import Column, TableFiles, table_of
 from sgpsolve.formats.yaml.values import as_number, reader_of, units_text
 from sgpsolve.modeling.errors import Fault, quoted

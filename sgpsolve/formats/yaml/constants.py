@@ -11,10 +11,10 @@ from sgpsolve.formats.syntax.members import Chosen, Index, Label, Members, Value
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import canonical
 from sgpsolve.formats.syntax.unknown import extent, not_a_number
-from sgpsolve.formats.yaml.document import Map, Node, Scalar
 from sgpsolve.formats.yaml.entries import Elements, Entry
 from sgpsolve.formats.yaml.keys import read_keys
 from sgpsolve.formats.yaml.layout import assigned, keyed, members_in_keys, own_cells
+from sgpsolve.formats.yaml.nodes import Map, Node, Scalar
 from sgpsolve.formats.yaml.values import description_text, quantity, units_text
 from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.errors import Fault, nearest, quoted
@@ -23,7 +23,7 @@ from sgpsolve.modeling.units.conversion import Converter
 from sgpsolve.modeling.units.registry import tidy
 from sgpsolve.modeling.units.unit import Unit, is_literal, unit_of
 
-_KEYS = ("value", "units", "description")
+_KEYS = ("value", "units", "description", "default")
 _IGNORED_IN_NAMES = re.compile(r"""[\s'"]""")
 
 
@@ -139,7 +139,7 @@ class ConstantEntry(Entry):
         cells: dict[Index, Node] = {}
         extended: Elements = {}
         for prefix, running in elements.items():
-            row = nodes.get(prefix, Scalar(self.value.line, ""))
+            row = nodes.get(prefix) or self._default(prefix)
             for index, cell in own_cells(row, self.written_name, prefix):
                 if not isinstance(cell, Scalar):
                     self.scope.empty_rows.add((self.name, index))
@@ -150,6 +150,15 @@ class ConstantEntry(Entry):
                 cells[index], extended[index] = cell, running
         self._read = self.cell_reader(cells, takes_members=True)
         return extended
+
+    def _default(self, index: Index) -> Node:
+        if "default" not in self._keys:
+            cause = f"the constant {element_name(self.written_name, index)} has no value"
+            remedy = (
+                "Give it a number, or write {value: {...}, default: 0} for all that are left out"
+            )
+            raise Fault(cause, remedy)
+        return self._keys["default"]
 
     def reserved(self, index: Index) -> None:
         self.constants[index] = None

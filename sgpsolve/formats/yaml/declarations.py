@@ -9,9 +9,9 @@ from sgpsolve.formats.syntax.members import Index, element_name
 from sgpsolve.formats.syntax.scope import Announcement, Scope
 from sgpsolve.formats.yaml.columns import Columns
 from sgpsolve.formats.yaml.constants import ConstantEntry, ConstantMaker, has_attributes
-from sgpsolve.formats.yaml.document import Map, Node, Scalar
 from sgpsolve.formats.yaml.entries import Elements, Entry
 from sgpsolve.formats.yaml.keys import read_keys
+from sgpsolve.formats.yaml.nodes import Map, Node, Scalar
 from sgpsolve.formats.yaml.schedule import Schedule
 from sgpsolve.formats.yaml.sets import SetEntry
 from sgpsolve.formats.yaml.tables import TableFiles

@@ -1,4 +1,4 @@
-"""YAML or JSON as plain text, lists and mappings that know their lines.
+"""Reads YAML or JSON into nodes.
 
 PyYAML only parses. Nothing is constructed from tags, so no file can run code, and no value is
 given a type, so `no` and `null` can be names and `010` is not octal.
@@ -9,46 +9,21 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from typing import Any
 
 import yaml
 
 from sgpsolve.formats.syntax.errors import DECIMAL_POINT
+from sgpsolve.formats.yaml.commas import continues, rejoined, splits_number, whole_calls
+from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.errors import Fault, FaultLog, LimitExceeded, quoted
 
-
-@dataclass(slots=True)
-class Scalar:
-    line: int
-    text: str
-    unfolded: str | None = None
-    """The lines as they stand in the file, from `line` on, if there are several."""
-
-
-@dataclass(slots=True)
-class List:
-    line: int
-    items: list[Node] = field(default_factory=list)
-
-
-@dataclass(slots=True)
-class Map:
-    line: int
-    pairs: list[tuple[Scalar, Node]] = field(default_factory=list)
-    """In file order, repeated keys included."""
-
-
-Node = Scalar | List | Map
-
-_EMPTY = frozenset(["", "~", "null", "Null", "NULL"])
 _PLAIN_TAGS = {"!"} | {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "seq", "map")}
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*(?=[^\s#])", re.M)
 _HARMLESS_TABS = re.compile(r"^[ \t]+(?=#|$)|(?<=\S)[ \t]+", re.M)
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 _TIGHT_COMMA = re.compile(r"(?<![\w.])\d+,\d+(?![\d.])")
-_LONGEST_REJOINED = 1000
 _LOOSE_SEPARATOR = re.compile(r", |;")
 
 # What a line that YAML rejects most often needs, first match first.
@@ -64,10 +39,6 @@ _REMEDIES = (
     (r"^[^{]*:\s[^{]*:\s", "Put quotes round text that holds a colon"),
     (r"", "Check the indentation, colons, brackets and quotes here and on the line above"),
 )
-
-
-def is_empty(node: Node) -> bool:
-    return isinstance(node, Scalar) and node.text in _EMPTY
 
 
 def read_document(text: str, log: FaultLog) -> Node | None:
@@ -171,7 +142,7 @@ class _Composer:
         if type(start) is yaml.MappingStartEvent:
             node = Map(_line(start), self._pairs(nodes))
         else:
-            node = List(_line(start), _whole_calls(nodes) if start.flow_style else nodes)
+            node = List(_line(start), whole_calls(nodes) if start.flow_style else nodes)
             if start.flow_style:
                 self._check_commas(start.start_mark, end.end_mark)
         self._count(start, 1, 0)
@@ -187,11 +158,11 @@ class _Composer:
             if not isinstance(key, Scalar):
                 cause = "a list or mapping stands where a name is needed"
                 self._log.add(Fault(cause, "Check the brackets and braces", key.line))
-            elif pairs and is_empty(value) and _splits_number(pairs[-1][1], key):
+            elif pairs and continues(*pairs[-1], key, value):
+                pairs[-1] = pairs[-1][0], rejoined(pairs[-1][1], key)
+            elif pairs and is_empty(value) and splits_number(pairs[-1][1], key):
                 cause = f"a comma splits the number that ends in {quoted(',' + key.text)}"
                 self._log.add(Fault(cause, DECIMAL_POINT, key.line))
-            elif pairs and _is_blank(value) and _continues(*pairs[-1], key):
-                pairs[-1] = pairs[-1][0], _rejoined(pairs[-1][1], key)
             elif key.text == "<<":
                 merged += value.items if isinstance(value, List) else [value]
             else:
@@ -257,46 +228,6 @@ class _Composer:
                 "Use indexed families in place of repetition",
                 _line(event),
             )
-
-
-def _splits_number(before: Node, key: Scalar) -> bool:
-    """YAML reads {lower: 1,5} as a bound of 1 and then a key 5."""
-    if not isinstance(before, Scalar) or before.line != key.line:
-        return False
-    return before.text[-1:].isdigit() and key.text[:1].isdigit()
-
-
-def _is_blank(node: Node) -> bool:
-    return isinstance(node, Scalar) and not node.text
-
-
-def _is_open(node: Node) -> bool:
-    """Whether it has a ( that is not closed. No expression is joined up to be very long."""
-    if not isinstance(node, Scalar) or len(node.text) > _LONGEST_REJOINED:
-        return False
-    return node.text.count("(") > node.text.count(")")
-
-
-def _continues(key: Scalar, value: Node, rest: Scalar) -> bool:
-    """Inside { }, YAML ends a value at any comma: in max(a, b), or between two ranges."""
-    is_range = key.text == "for" and isinstance(value, Scalar) and " in " in rest.text
-    return is_range or _is_open(value)
-
-
-def _rejoined(before: Node, rest: Scalar) -> Scalar:
-    assert isinstance(before, Scalar)
-    return Scalar(before.line, f"{before.text}, {rest.text}")
-
-
-def _whole_calls(nodes: list[Node]) -> list[Node]:
-    """The entries of a list in [ ], without the breaks that YAML makes inside parentheses."""
-    joined: list[Node] = []
-    for node in nodes:
-        if joined and isinstance(node, Scalar) and _is_open(joined[-1]):
-            joined[-1] = _rejoined(joined[-1], node)
-        else:
-            joined.append(node)
-    return joined
 
 
 def _line(event: Any) -> int:

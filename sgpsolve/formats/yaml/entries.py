@@ -11,8 +11,8 @@ from sgpsolve.formats.syntax.parser import Parser
 from sgpsolve.formats.syntax.ranges import each_index
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import canonical, is_name
-from sgpsolve.formats.yaml.document import Node, Scalar
 from sgpsolve.formats.yaml.layout import assigned
+from sgpsolve.formats.yaml.nodes import Node, Scalar
 from sgpsolve.formats.yaml.schedule import Schedule, Task
 from sgpsolve.formats.yaml.values import Reader, reader_of
 from sgpsolve.modeling import limits

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from sgpsolve.formats.yaml.document import List, Map, Node, Scalar, is_empty
+from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.modeling.errors import Fault, FaultLog, nearest, quoted
 
 _SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from sgpsolve.formats.syntax.members import Index, Member, index_text, member_of
-from sgpsolve.formats.yaml.document import List, Map, Node, Scalar, is_empty
+from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.modeling.errors import Fault, nearest, quoted
 
 
@@ -94,6 +94,8 @@ def _by_keys(node: Map, indices: Sequence[Index], name: str, axis: int) -> dict[
         if index not in rows:
             guess = nearest(key.text, map(index_text, rows))
             remedy = f"Did you mean {guess}?" if guess else "Add it to the set, or remove it here"
+            if key.text == "default":
+                remedy = "Put the other keys under value:, beside default:"
             raise Fault(f"{quoted(key.text)} is not among the indices of {name}", remedy, key.line)
         found |= assigned(value, rows[index], name, axis + len(index))
     return found

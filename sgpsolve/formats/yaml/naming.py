@@ -6,26 +6,37 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
+from sgpsolve.formats.syntax.members import Index, Member, index_text, member_of
 from sgpsolve.formats.syntax.tokens import END, canonical, tokenize
 
-_INTEGER = r"(?:0|-?[1-9][0-9]{0,14})"
-_ELEMENT = re.compile(rf"(.+)(\[{_INTEGER}(?:,{_INTEGER})*\])", re.S)
+_ELEMENT = re.compile(r"(.+)\[([^\[\]]+)\]", re.S)
+_MEMBER = re.compile(r"'([^']*)'|([^,]+)")
+_KEYWORDS = ("for", "in", "if", "and", "or", "not")
 
 
 class Namer:
     """Keeps each legal name, and gives the others one that is near it and not in use."""
 
-    def __init__(self, names: Iterable[str]) -> None:
+    def __init__(self, names: Iterable[str], reserved: Iterable[str] = ()) -> None:
         self._families: dict[tuple[str, int], str] = {}
-        self._taken: set[str] = set()
+        self._taken: set[str] = set(reserved)
         self._repeats: Counter[str] = Counter()
-        stems = dict.fromkeys((stem, _rank(index)) for stem, index in map(_split, names))
+        self.members: dict[Member, None] = {}
+        """Those that are written without quotes, which the file must therefore list in a set."""
+        split = [split_name(name) for name in names]
+        stems = dict.fromkeys((stem, len(index)) for stem, index in split)
         for stem, rank in sorted(stems, key=lambda entry: _identifier(entry[0]) != entry[0]):
             self._families[stem, rank] = self.unused(_identifier(stem))
+        for member in dict.fromkeys(member for _, index in split for member in index):
+            is_word = isinstance(member, str) and _is_plain(member) and member not in _KEYWORDS
+            if isinstance(member, float) or (is_word and member not in self._taken):
+                self.members[member] = None
+        self._taken.update(map(str, self.members))
 
     def legal(self, name: str) -> str:
-        stem, index = _split(name)
-        return self._families[stem, _rank(index)] + index
+        stem, index = split_name(name)
+        members = ",".join(map(self._written, index))
+        return self._families[stem, len(index)] + (f"[{members}]" if index else "")
 
     def unused(self, stem: str) -> str:
         name = stem
@@ -35,15 +46,19 @@ class Namer:
         self._taken.add(name)
         return name
 
+    def _written(self, member: Member) -> str:
+        if not isinstance(member, str) or member in self.members:
+            return str(member)
+        return f'"{member}"' if "'" in member else f"'{member}'"
 
-def _split(name: str) -> tuple[str, str]:
-    """x[1,2] is an element of the family x. Any other kind of index is part of the stem."""
+
+def split_name(name: str) -> tuple[str, Index]:
+    """x[1,a] is an element of the family x. An index that cannot be read back stays in the stem."""
     match = _ELEMENT.fullmatch(name)
-    return (match[1], match[2]) if match else (name, "")
-
-
-def _rank(index: str) -> int:
-    return index.count(",") + bool(index)
+    if not match or not match[2].isprintable() or ("'" in match[2] and '"' in match[2]):
+        return name, ()
+    index = tuple(member_of(quoted or bare) for quoted, bare in _MEMBER.findall(match[2]))
+    return (match[1], index) if "" not in index and index_text(index) == match[2] else (name, ())
 
 
 def _identifier(stem: str) -> str:

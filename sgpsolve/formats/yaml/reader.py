@@ -8,8 +8,9 @@ from itertools import chain
 from sgpsolve.formats.decoding import decode
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.yaml.declarations import Declarations, Definition, Pairs
-from sgpsolve.formats.yaml.document import List, Map, Node, is_empty, read_document
+from sgpsolve.formats.yaml.document import read_document
 from sgpsolve.formats.yaml.keys import as_scalar, is_blank, pairs, read_keys
+from sgpsolve.formats.yaml.nodes import List, Map, Node, is_empty
 from sgpsolve.formats.yaml.statements import read_constraints, read_objective
 from sgpsolve.formats.yaml.tables import TableFiles, file_named
 from sgpsolve.modeling.compilation import Origin

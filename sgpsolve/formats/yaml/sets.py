@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from sgpsolve.formats.syntax.members import Index, Member, Members, index_text, member_of
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import is_name
-from sgpsolve.formats.yaml.document import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.entries import Elements, Entry, indices_in
 from sgpsolve.formats.yaml.keys import as_scalar
 from sgpsolve.formats.yaml.layout import assigned, key_index
+from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.modeling.errors import Fault, quoted
 
 _REMEDY = "List its members, as in [a, b], or give a range such as 1..n"

@@ -11,8 +11,8 @@ from sgpsolve.formats.syntax.ranges import each_index
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import END
 from sgpsolve.formats.yaml.declarations import Definition
-from sgpsolve.formats.yaml.document import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.keys import as_scalar, entries, pairs, read_keys
+from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.values import description_text, units_text
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.errors import Fault, nearest, quoted
@@ -156,9 +156,18 @@ def _name(keys: dict[str, Node], position: int) -> str:
 def _family(name: str, keys: dict[str, Node], line: int, scope: Scope) -> Iterator[Constraint]:
     """The constraints of one entry: a link of its chain for each value of its indices."""
     reader = _Reader(scope)
-    read = _expression_form(keys, reader) if "expr" in keys else _term_form(keys, reader)
+    read: Callable[[], Chain]
+    ranges = None
+    if "expr" in keys:
+        parser = _expression_form(keys, reader)
+        read, ranges = parser.chain, None if "for" in keys else parser.split_ranges()
+    else:
+        read = _term_form(keys, reader)
+    weight = limits.SYMBOLS_PER_ELEMENT + reader.symbols
+    if "for" in keys:
+        ranges = reader.parser(keys["for"], "for")
     line = keys["expr"].line if "expr" in keys else line
-    for index in _indices(keys.get("for"), reader):
+    for index in _indices(ranges, weight):
         sides, relations = read()
         label = element_name(name, index)
         for k, relation in enumerate(relations):
@@ -168,20 +177,18 @@ def _family(name: str, keys: dict[str, Node], line: int, scope: Scope) -> Iterat
             yield constraint
 
 
-def _indices(ranges: Node | None, reader: _Reader) -> Iterator[Index]:
+def _indices(ranges: Parser | None, weight: int) -> Iterator[Index]:
     if ranges is None:
         yield ()
         return
-    parser = reader.parser(ranges, "for")
     try:
-        weight = limits.SYMBOLS_PER_ELEMENT + reader.symbols
-        yield from each_index(parser, 0, len(parser.tokens) - 1, weight)
+        yield from each_index(ranges, 0, len(ranges.tokens) - 1, weight)
     except Fault as fault:
-        fault.line = fault.line or ranges.line
+        fault.line = fault.line or ranges.source.line
         raise
 
 
-def _expression_form(keys: dict[str, Node], reader: _Reader) -> Callable[[], Chain]:
+def _expression_form(keys: dict[str, Node], reader: _Reader) -> Parser:
     for key in ("terms", "type", "rhs"):
         if key in keys:
             remedy = "Write the whole relation in expr, or use terms, type and rhs without it"
@@ -189,7 +196,7 @@ def _expression_form(keys: dict[str, Node], reader: _Reader) -> Callable[[], Cha
     scalar = as_scalar(keys["expr"], "expr")
     if scalar.unfolded:
         _check_continuation(scalar)
-    return reader.parser(scalar, "the constraint").chain
+    return reader.parser(scalar, "the constraint")
 
 
 def _check_continuation(scalar: Scalar) -> None:

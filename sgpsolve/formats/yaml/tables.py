@@ -11,10 +11,10 @@ from typing import NamedTuple
 from sgpsolve.formats.syntax.members import Label, Member, member_of
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import canonical, is_name, tokenize
-from sgpsolve.formats.yaml.document import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.entries import naming_remedy
 from sgpsolve.formats.yaml.keys import as_scalar, read_keys
 from sgpsolve.formats.yaml.layout import items
+from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.modeling.errors import Fault, quoted
 
 TableFiles = Mapping[str, bytes | Fault]

@@ -11,8 +11,8 @@ from sgpsolve.formats.syntax.parser import Parser
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import canonical, is_name, number_value, tokenize
 from sgpsolve.formats.syntax.unknown import not_a_number
-from sgpsolve.formats.yaml.document import Node, Scalar, is_empty
 from sgpsolve.formats.yaml.keys import as_scalar
+from sgpsolve.formats.yaml.nodes import Node, Scalar, is_empty
 from sgpsolve.modeling.errors import Fault, quoted
 from sgpsolve.modeling.expression import Expression, Number
 from sgpsolve.modeling.units.unit import literal, unit_of

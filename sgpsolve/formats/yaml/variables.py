@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
+from sgpsolve.formats.syntax.calls import numbers_of
 from sgpsolve.formats.syntax.cursor import mark_as_index
 from sgpsolve.formats.syntax.members import Chosen, Index, element_name, index_text, member_of
-from sgpsolve.formats.syntax.parser import Parser, numbers_of
+from sgpsolve.formats.syntax.parser import Parser
 from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import END, tokenize
-from sgpsolve.formats.yaml.document import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.entries import Elements, Entry, indices_in
 from sgpsolve.formats.yaml.keys import DISCRETE, as_flag, as_scalar, asks_for_integers, read_keys
 from sgpsolve.formats.yaml.layout import assigned
+from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.sets import members_of, written_members
 from sgpsolve.formats.yaml.values import as_number, description_text, reader_of, units_text
 from sgpsolve.modeling.errors import Fault, quoted
