@@ -10,6 +10,8 @@ from sgpsolve.algebra.arrays import Mask, marked
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 
+GEOMETRIC = "geometric program"
+
 
 class Classification(NamedTuple):
     kind: str
@@ -31,7 +33,7 @@ def classify(model: Model, box: Box) -> Classification:
         kind = "algebraic program"
         terms += model.intermediates.arguments.term_count if model.intermediates else 0
     elif is_geometric(model, box):
-        kind = "geometric program"
+        kind = GEOMETRIC
     else:
         kind = "signomial program"
     inequalities = len(model.directions) - equalities
@@ -42,19 +44,33 @@ def is_geometric(model: Model, box: Box) -> bool:
     """Is the model convex in ln x: a posynomial minimised, or a monomial maximised, subject to
     posynomial <= monomial and monomial == monomial? A constant in the objective is immaterial.
     """
+    return model.is_signomial and bool((geometric_sides(model, box) | ~stated_sides(model)).all())
+
+
+def stated_sides(model: Model) -> Mask:
+    """[0, i] if the model asks for row i <= 0, and [1, i] if for row i >= 0. For the objective
+    the two stand for minimising and maximising."""
+    signs = np.concatenate(([model.sense], model.directions))
+    return np.array([signs >= 0, signs <= 0])
+
+
+def geometric_sides(model: Model, box: Box) -> Mask:
+    """The sides of each row that a geometric program could hold, arranged as `stated_sides`."""
     rows = model.rows
-    if not model.is_signomial:
-        return False
-    if not box.positive[rows.entry_column].all():
-        return False
-    subtracted = rows.coefficients * model.row_signs[rows.term_row] < 0
-    counted: Mask = (rows.term_row > 0) | marked(rows.entry_term, rows.term_count)
-    negatives = np.bincount(rows.term_row[subtracted & counted], minlength=rows.row_count)
-    positives = np.bincount(rows.term_row[~subtracted & counted], minlength=rows.row_count)
-    convex_objective = negatives[0] == 0 or (negatives[0], positives[0]) == (1, 0)
-    convex_rows = np.where(
-        model.directions == 0,
-        (negatives[1:] <= 1) & (positives[1:] <= 1),
-        (negatives[1:] <= 1) | (positives[1:] == 0),
-    )
-    return bool(convex_objective and convex_rows.all())
+    counted = (rows.term_row > 0) | marked(rows.entry_term, rows.term_count)
+    keys = rows.term_row + rows.row_count * (rows.coefficients > 0)
+    subtracted = np.bincount(keys[counted], minlength=2 * rows.row_count).reshape(2, -1)
+    added = subtracted[::-1]
+    fits: Mask = (subtracted <= 1) | (added == 0)
+    fits[:, 0] = (subtracted[:, 0] == 0) | (subtracted[:, 0] + added[:, 0] == 1)
+    positive = np.zeros(rows.column_count, bool)
+    positive[: len(box)] = box.positive
+    fits[:, rows.entry_row[~positive[rows.entry_column]]] = False
+    return fits
+
+
+def linear_rows(model: Model) -> Mask:
+    rows = model.rows
+    bent = (rows.exponents != 1) | (rows.entry_column >= model.variable_count)
+    bent[1:] |= rows.entry_term[1:] == rows.entry_term[:-1]
+    return ~marked(rows.entry_row[bent], rows.row_count)

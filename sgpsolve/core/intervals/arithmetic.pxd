@@ -7,7 +7,7 @@ cdef double LARGEST, UNDERFLOW, ONE_OPERATION, ROOT_ERROR
 cdef double down(double x) noexcept
 cdef double up(double x) noexcept
 cdef double product_down(double a, double b) noexcept
-cdef Interval product(double a_low, double a_high, double b_low, double b_high) noexcept
+cpdef Interval product(double a_low, double a_high, double b_low, double b_high) noexcept
 
 @cython.locals(a=double, b=double, result_low=double, result_high=double)
 cdef Interval quotient(
@@ -15,7 +15,7 @@ cdef Interval quotient(
 ) noexcept
 
 @cython.locals(a=double, b=double)
-cdef Interval power(double low, double high, double exponent) noexcept
+cpdef Interval power(double low, double high, double exponent) noexcept
 
 @cython.locals(a=double, b=double, result_low=double, result_high=double)
 cdef Interval root(double low, double high, double p_low, double p_high, double exponent) noexcept
