@@ -14,12 +14,13 @@ from sgpsolve.cli import options
 from sgpsolve.cli.exits import BAD_INPUT
 from sgpsolve.cli.session import problem_files
 from sgpsolve.cli.terminal import Terminal
+from sgpsolve.core.escaping import printable
 from sgpsolve.core.phrases import listed
 from sgpsolve.core.result_json import FORMAT
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.modeling.expression import Variable
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.report.layout import INDENT, bold, counted, paragraph, printable
+from sgpsolve.report.layout import INDENT, bold, counted, paragraph
 from sgpsolve.studies.sources import read_source
 
 _DOMAIN_WORDS = {

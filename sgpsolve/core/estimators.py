@@ -91,7 +91,8 @@ class _Underestimator:
         value = self.sign * self.operator.value(s)
         least = self.operator.least if self.sign > 0 else -self.operator.most
         error = ROUNDING * (np.abs(value) + self.operator.noise)
-        return np.fmax(value - error - TINY * (s != 0), least)
+        lowered: Floats = np.fmax(value - error - TINY * (s != 0), least)
+        return lowered
 
     def _tangents(self, lower: Floats, upper: Floats, at: Floats) -> Lines:
         slope = self.sign * self.operator.slope(at)

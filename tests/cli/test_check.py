@@ -26,7 +26,7 @@ def test_a_generalised_geometric_program_is_convex_and_keeps_its_class(tmp_path)
 @pytest.mark.parametrize(
     ("row", "words", "relation"),
     [
-        ("x + y >= z", "convex in ln x except for cover (line 5)", None),
+        ("x*z + y >= z^2", "convex in ln x except for cover (line 5)", None),
         ("z == x + y", "convex in ln x with >= for == in cover (line 5)", ">="),
     ],
 )

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from functools import reduce
+from functools import cached_property
 from math import inf, prod
 
-from sgpsolve.certify.convexity import rules
+from sgpsolve.certify.convexity import functions, rules
 from sgpsolve.certify.convexity.quadratic import is_semidefinite
 from sgpsolve.certify.convexity.rows import (
     Rows,
@@ -33,14 +33,19 @@ class Analysis:
     root, a logarithm or a stated sign excludes, provided that the rest is convex.
     """
 
-    def __init__(self, model: Model, box: Box, in_logs: bool) -> None:
+    def __init__(self, model: Model, box: Box, in_logs: bool, rows: Rows | None = None) -> None:
         self._model, self._box, self._in_logs = model, box, in_logs
-        self._n, self._rows = model.variable_count, Rows(model.rows)
+        self._n, self._rows = model.variable_count, rows or Rows(model.rows)
         self._signs = StatedSigns(model, self._rows)
         self._factors: dict[tuple[int, float], Facts] = {}
+        self._variables: dict[int, Facts] = {}
         self._intermediates: list[Facts] = []
         self._definitions: list[tuple[Operator, Terms]] = []
-        self._arguments = Rows(model.intermediates.arguments) if model.intermediates else None
+
+    @cached_property
+    def _arguments(self) -> Rows:
+        assert self._model.intermediates is not None
+        return Rows(self._model.intermediates.arguments)
 
     def is_convex(self, row: int, sign: float) -> bool:
         """Is sign·row <= 0 a convex constraint? For row 0: is every stationary point of sign·row,
@@ -92,23 +97,27 @@ class Analysis:
 
     def _column(self, j: int) -> Facts:
         if j < self._n:
-            span = self._box.lower.item(j), self._box.upper.item(j)
-            is_positive = bool(self._box.positive[j])
-            if self._in_logs and is_positive:
-                return rules.deduced(span, True, convex_order=0.0, concave_order=0.0)
-            return rules.deduced(span, is_positive, True, True)
+            if j not in self._variables:
+                box = self._box
+                span = box.lower.item(j), box.upper.item(j)
+                self._variables[j] = rules.variable(span, box.positive.item(j), self._in_logs)
+            return self._variables[j]
         while len(self._intermediates) <= j - self._n:  # in order, so that nothing recurses deeply
             self._intermediates.append(self._intermediate(len(self._intermediates)))
         return self._intermediates[j - self._n]
 
     def _intermediate(self, k: int) -> Facts:
-        assert self._model.intermediates is not None and self._arguments is not None
+        assert self._model.intermediates is not None
         operator, terms = self._model.intermediates.operator(k), self._arguments.terms(k)
         self._definitions.append((operator, terms))
         if operator.form in (Form.LARGEST, Form.SMALLEST):
             extremum = rules.largest if operator.form is Form.LARGEST else rules.smallest
             return extremum([self._term(*term) for term in terms])
-        return self.sum(terms) if operator is IDENTITY else rules.applied(operator, self.sum(terms))
+        return (
+            self.sum(terms)
+            if operator is IDENTITY
+            else functions.applied(operator, self.sum(terms))
+        )
 
     def _definition(self, j: int) -> tuple[Operator, Terms]:
         """Of a column that has been analysed. A variable is the sum of itself."""
@@ -119,7 +128,7 @@ class Analysis:
             f = self._column(j)
             if a % 1:
                 f = rules.where_nonnegative(f)
-            elif not f.sign and (sign := self._stated_sign(j)):
+            elif not f.sign and a != 2 and (sign := self._stated_sign(j)):
                 part = rules.where_nonnegative(rules.scaled(f, sign))
                 f = rules.scaled(part, sign) if part.concave_order > -inf else f
             self._factors[j, a] = rules.raised(f, a)
@@ -130,11 +139,15 @@ class Analysis:
         return self._signs.of(terms) if operator is IDENTITY else 0
 
     def _product(self, powers: Powers) -> Facts:
-        return reduce(rules.multiplied, [self._factor(j, a) for j, a in powers] or [rules.ONE])
+        f = rules.ONE
+        for entry in powers:
+            factor = self._factors.get(entry) or self._factor(*entry)
+            f = factor if f is rules.ONE else rules.multiplied(f, factor)
+        return f
 
     def _term(self, powers: Powers, coefficient: float) -> Facts:
         f = self._product(powers)
-        for j, a in powers if len(powers) > 1 else ():
+        for j, a in powers if len(powers) > 1 and powers[-1][0] >= self._n else ():
             if j >= self._n:
                 operator, argument = self._definition(j)
                 if operator.form is Form.PERSPECTIVE:
@@ -150,7 +163,7 @@ class Analysis:
         a = self.sum([(times(product, divisor), c) for product, c in argument])
         b = self._product(divisor)
         rest = self._product(times(powers, (*divisor, (j, 1.0)), -exponent))
-        return rules.multiplied(rest, rules.raised(rules.mean(operator, a, b), exponent))
+        return rules.multiplied(rest, rules.raised(functions.mean(operator, a, b), exponent))
 
     def _with_entropy(self, f: Facts, weight: Powers, argument: Terms) -> Facts:
         """x·ln(x^p·R) is p·x·ln(x/y) with y = R^(-1/p). If y is concave, that is p times a convex
@@ -170,7 +183,7 @@ class Analysis:
         if f.is_affine or len(parts) == 1:
             return f
         if not at_most(f.convex_order, 0.5) and self._is_sum_of_squares(terms):
-            return rules.deduced((max(f.low, 0.0), f.high), f.nonzero, convex_order=0.5)
+            return rules.deduced((max(f.low, 0.0), f.high), f.nonzero, False, False, 0.5)
         if f.convex or f.concave:
             return f
         convex, concave = (self._is_convex_in_groups(terms, parts, sign) for sign in (1.0, -1.0))
@@ -178,26 +191,34 @@ class Analysis:
 
     def _is_sum_of_squares(self, terms: Terms) -> bool:
         """Of affine functions, once it is multiplied out."""
-        form = {self._pair(powers): c for powers, c in terms}
-        return None not in form and is_semidefinite({pair: c for pair, c in form.items() if pair})
+        form = {}
+        for powers, coefficient in terms:
+            if (pair := self._pair(powers)) is None:
+                return False
+            form[pair] = coefficient
+        return is_semidefinite(form)
 
     def _pair(self, powers: Powers) -> tuple[int, int] | None:
         """The two affine columns that this is the product of, if it is."""
-        if any(a not in (1, 2) or not self._column(j).is_affine for j, a in powers):
-            return None
-        columns = [j for j, a in powers for _ in range(int(a))] + [CONSTANT, CONSTANT]
-        return (columns[0], columns[1]) if len(columns) <= 4 else None
+        columns: list[int] = []
+        for j, a in powers:
+            if a not in (1, 2) or not self._column(j).is_affine:
+                return None
+            columns += [j] * int(a)
+        columns += [CONSTANT] * (2 - len(columns))
+        return (columns[0], columns[1]) if len(columns) == 2 else None
 
     def _is_convex_in_groups(self, terms: Terms, parts: list[Facts], sign: float) -> bool:
         """Is sign·sum convex, with the quadratic terms taken together, and s·ln(s) as one?"""
         form: dict[tuple[int, int], float] = {}
         cofactors: dict[int, list[tuple[Powers, float, bool]]] = {}
         for (powers, c), part in zip(terms, parts, strict=True):
-            is_convex, pair = part.convex if sign > 0 else part.concave, self._pair(powers)
-            logs = [j for j, a in powers if a == 1 and self._definition(j)[0] is LOG]
-            if pair is not None:
-                form |= {} if CONSTANT in pair else {pair: sign * c}
-            elif logs:
+            is_convex = part.convex if sign > 0 else part.concave
+            if part.is_affine:
+                continue
+            if (pair := self._pair(powers)) is not None:
+                form[pair] = sign * c
+            elif logs := [j for j, a in powers if a == 1 and self._definition(j)[0] is LOG]:
                 cofactor = times(powers, ((logs[0], 1.0),), -1.0)
                 cofactors.setdefault(logs[0], []).append((cofactor, sign * c, is_convex))
             elif not is_convex:

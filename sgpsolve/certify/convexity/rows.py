@@ -25,6 +25,7 @@ class Rows:
         self._matrix = matrix
         self._row_starts = matrix.term_row.searchsorted(np.arange(matrix.row_count + 1))
         self._term_starts = matrix.term_starts()
+        self.lengths = self._row_starts[1:] - self._row_starts[:-1]
 
     def terms(self, row: int) -> Terms:
         matrix, (first, end) = self._matrix, self._row_starts[row : row + 2].tolist()

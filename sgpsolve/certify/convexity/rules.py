@@ -10,45 +10,30 @@ products of n positive linear functions (1/n-concave, so their geometric mean is
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
 from math import inf
-from typing import NamedTuple
 
-import numpy as np
-
-from sgpsolve.core import intervals
-from sgpsolve.core.intervals.arithmetic import power, product
-from sgpsolve.core.operators import EXP, LOG, Operator
+from sgpsolve.core.intervals import arithmetic
 
 EXPONENT_ROUNDING = 1e-12
 """Orders this close are equal, as when three exponents of 1/3 must add up to 1."""
 
 
-class Facts(NamedTuple):
-    """What is proved of a function of the chosen coordinates. The defaults prove nothing."""
+class Facts:
+    """What is proved of a function f of the chosen coordinates. The defaults prove nothing.
 
-    low: float = -inf
-    high: float = inf
-    nonzero: bool = False
-    convex: bool = False
-    concave: bool = False
-    convex_order: float = inf
-    """The least r for which |f| is known to be r-convex."""
-    concave_order: float = -inf
-    """The greatest r for which |f| is known to be r-concave. If f may change sign, this is said
-    of f on the set where f >= 0, and includes that the set is convex."""
+    |f| is r-convex for r = `convex_order`, and r-concave for r = `concave_order`. If f may change
+    sign, the second is said of f on the set where f >= 0, and includes that the set is convex.
+    """
 
-    @property
-    def sign(self) -> int:
-        """1 if f >= 0, -1 if f <= 0, else 0."""
-        return 1 if self.low >= 0 else -1 if self.high <= 0 else 0
+    def __init__(self, low: float = -inf, high: float = inf, nonzero: bool = False) -> None:
+        self.low, self.high, self.nonzero = low, high, nonzero or low > 0 or high < 0
+        self.sign = 1 if low >= 0 else -1 if high <= 0 else 0
+        self.convex, self.concave = False, False
+        self.convex_order, self.concave_order = inf, -inf
 
     @property
     def is_affine(self) -> bool:
         return self.convex and self.concave
-
-
-ONE = Facts(1.0, 1.0, True, True, True, -inf, inf)
 
 
 def at_most(r: float, s: float) -> bool:
@@ -65,26 +50,35 @@ def deduced(
     concave_order: float = -inf,
 ) -> Facts:
     """These facts, with what plain curvature and the orders imply about each other."""
-    low, high = span
-    nonzero = nonzero or low > 0 or high < 0
-    if low < 0 < high:
-        convex_order = 1.0 if convex and concave else convex_order
-        concave_order = max(concave_order, 1.0) if concave else concave_order
-        return Facts(low, high, nonzero, convex, concave, convex_order, concave_order)
-    upward, downward = (convex, concave) if low >= 0 else (concave, convex)
-    convex_order = min(convex_order, 1.0) if upward else convex_order
-    concave_order = max(concave_order, 1.0) if downward else concave_order
-    upward, downward = at_most(convex_order, 1.0), at_most(1.0, concave_order)
-    convex, concave = (upward, downward) if low >= 0 else (downward, upward)
-    return Facts(low, high, nonzero, convex, concave, convex_order, concave_order)
+    f = Facts(span[0], span[1], nonzero)
+    if not f.sign:
+        f.convex, f.concave = convex, concave
+        f.convex_order = 1.0 if convex and concave else convex_order
+        f.concave_order = max(concave_order, 1.0) if concave else concave_order
+        return f
+    upward, downward = (convex, concave) if f.sign > 0 else (concave, convex)
+    f.convex_order = min(convex_order, 1.0) if upward else convex_order
+    f.concave_order = max(concave_order, 1.0) if downward else concave_order
+    upward, downward = at_most(f.convex_order, 1.0), at_most(1.0, f.concave_order)
+    f.convex, f.concave = (upward, downward) if f.sign > 0 else (downward, upward)
+    return f
+
+
+ONE = deduced((1.0, 1.0), True, True, True, -inf, inf)
+
+
+def variable(span: tuple[float, float], is_positive: bool, in_logs: bool) -> Facts:
+    if in_logs and is_positive:
+        return deduced(span, True, False, False, 0.0, 0.0)
+    return deduced(span, is_positive, True, True)
 
 
 def scaled(f: Facts, c: float) -> Facts:
-    span = product(c, c, f.low, f.high)
+    span = arithmetic.product(c, c, f.low, f.high)
     if c > 0:
-        return Facts(*span, *f[2:])
-    concave_order = f.concave_order if f.sign else 1.0 if f.convex else -inf
-    return Facts(*span, f.nonzero, f.concave, f.convex, f.convex_order, concave_order)
+        return deduced(span, f.nonzero, f.convex, f.concave, f.convex_order, f.concave_order)
+    concave_order = f.concave_order if f.sign else -inf
+    return deduced(span, f.nonzero, f.concave, f.convex, f.convex_order, concave_order)
 
 
 def where_nonnegative(f: Facts) -> Facts:
@@ -93,7 +87,7 @@ def where_nonnegative(f: Facts) -> Facts:
         return f
     span = 0.0, max(f.high, 0.0)
     if f.high <= 0 or f.concave_order == -inf:
-        return Facts(*span, f.nonzero)
+        return deduced(span, f.nonzero)
     return deduced(span, f.nonzero, f.convex, f.concave, f.convex_order, f.concave_order)
 
 
@@ -101,18 +95,20 @@ def raised(f: Facts, a: float) -> Facts:
     """f^a. The exponent must be whole unless f >= 0."""
     if a == 1:
         return f
-    span, nonzero = power(f.low, f.high, a), f.nonzero or a < 0
+    span, nonzero = arithmetic.power(f.low, f.high, a), f.nonzero or a < 0
     if not f.sign:
         is_even = a > 0 and a % 2 == 0
-        return deduced(span, nonzero, convex_order=f.convex_order / a if is_even else inf)
+        return deduced(span, nonzero, False, False, f.convex_order / a if is_even else inf)
     first, second = f.convex_order / a, f.concave_order / a
-    return deduced(span, nonzero, False, False, *((first, second) if a > 0 else (second, first)))
+    if a < 0:
+        first, second = second, first
+    return deduced(span, nonzero, False, False, first, second)
 
 
 def multiplied(f: Facts, g: Facts) -> Facts:
-    span, nonzero = product(f.low, f.high, g.low, g.high), f.nonzero and g.nonzero
+    span, nonzero = arithmetic.product(f.low, f.high, g.low, g.high), f.nonzero and g.nonzero
     if not (f.sign and g.sign):
-        return Facts(*span, nonzero)
+        return deduced(span, nonzero)
     convex_order = -_product_order(-f.convex_order, -g.convex_order)
     concave_order = _product_order(f.concave_order, g.concave_order)
     return deduced(span, nonzero, False, False, convex_order, concave_order)
@@ -129,19 +125,20 @@ def _product_order(r: float, s: float) -> float:
 def added(parts: Sequence[Facts]) -> Facts:
     if len(parts) == 1:
         return parts[0]
-    if not parts:
-        return deduced((0.0, 0.0), False, True, True)
-    lows, highs, nonzeros, convexes, concaves, convex_orders, concave_orders = zip(
-        *parts, strict=True
-    )
-    span, convex, concave = (sum(lows), sum(highs)), all(convexes), all(concaves)
-    if min(lows) >= 0 or max(highs) <= 0:
+    low, high, convex, concave, some_nonzero = 0.0, 0.0, True, True, False
+    all_above, all_below, r, s = True, True, -inf if parts else 1.0, inf if parts else 1.0
+    for f in parts:
+        low, high = low + f.low, high + f.high
+        convex, concave = convex and f.convex, concave and f.concave
+        all_above, all_below = all_above and f.low >= 0, all_below and f.high <= 0
+        r, s = max(r, f.convex_order), min(s, f.concave_order)
+        some_nonzero = some_nonzero or f.nonzero
+    if all_above or all_below:
         # Minkowski's inequality for r <= 1, and its reverse for r >= 1.
-        r, s = max(convex_orders), min(concave_orders)
-        orders = r if at_most(r, 1.0) else inf, s if at_most(1.0, s) else -inf
-        return deduced(span, any(nonzeros), convex, concave, *orders)
-    order = _difference_order(parts) if span[1] > 0 else -inf
-    return deduced(span, False, convex, concave, concave_order=order)
+        r, s = r if at_most(r, 1.0) else inf, s if at_most(1.0, s) else -inf
+        return deduced((low, high), some_nonzero, convex, concave, r, s)
+    order = _difference_order(parts) if high > 0 else -inf
+    return deduced((low, high), False, convex, concave, inf, order)
 
 
 def _difference_order(parts: Sequence[Facts]) -> float:
@@ -173,62 +170,15 @@ def largest(parts: Sequence[Facts]) -> Facts:
     convex = all(f.convex for f in parts)
     if all(f.low >= 0 for f in parts):
         order = max(f.convex_order for f in parts)
-        return deduced(span, any(f.nonzero for f in parts), convex, convex_order=order)
+        return deduced(span, any(f.nonzero for f in parts), convex, False, order)
     if all(f.high <= 0 for f in parts) and span[0] < 0:
         order = min(f.concave_order for f in parts)
-        return deduced(span, all(f.nonzero for f in parts), convex, concave_order=order)
+        return deduced(span, all(f.nonzero for f in parts), convex, False, inf, order)
     return deduced(span, False, convex)
 
 
 def smallest(parts: Sequence[Facts]) -> Facts:
     return scaled(largest([scaled(f, -1.0) for f in parts]), -1.0)
-
-
-def applied(operator: Operator, s: Facts) -> Facts:
-    """op(s), by the operator's shape on the range of s, and by its shape in logarithms."""
-    s = where_nonnegative(s) if operator.needs_positive else s
-    ends = np.array([s.low]), np.array([s.high])
-    low, high = (end.item() for end in intervals.image(operator, *ends))
-    if low > high:
-        return Facts()
-    convex, concave = _composed(intervals.shape(operator, *ends), s.convex, s.concave)
-    in_logs = at_most(s.convex_order, 0.0), at_most(0.0, s.concave_order)
-    log_convex = log_concave = False
-    if operator is LOG:
-        convex, concave = convex or in_logs[0], concave or in_logs[1]
-    elif operator is EXP:
-        log_convex, log_concave = s.convex, s.concave
-    elif operator.in_logs is not None and s.low >= 0:
-        log_convex, log_concave = _composed(_shape_everywhere(operator.in_logs), *in_logs)
-    nonzero = operator.is_positive or (operator.keeps_sign and s.nonzero)
-    orders = 0.0 if log_convex else inf, 0.0 if log_concave else -inf
-    return deduced((low, high), nonzero, convex, concave, *orders)
-
-
-def mean(operator: Operator, a: Facts, b: Facts) -> Facts:
-    """b·op(a/b). If op is positive and concave, this is concave and rises with both a and b."""
-    if not (a.sign > 0 and b.sign > 0 and operator.is_positive and operator.needs_positive):
-        return Facts()
-    if not _shape_everywhere(operator).concave[0]:
-        return Facts()
-    keeps_log_convexity = operator.in_logs and _shape_everywhere(operator.in_logs).convex[0]
-    log_convex = keeps_log_convexity and at_most(max(a.convex_order, b.convex_order), 0.0)
-    return deduced((0.0, inf), True, False, a.concave and b.concave, 0.0 if log_convex else inf)
-
-
-@cache
-def _shape_everywhere(operator: Operator) -> intervals.Shape:
-    return intervals.shape(operator, np.array([-inf]), np.array([inf]))
-
-
-def _composed(outer: intervals.Shape, convex: bool, concave: bool) -> tuple[bool, bool]:
-    """Boyd and Vandenberghe, Convex Optimization, (3.10)."""
-    rising, falling, bends_up, bends_down = (bool(part[0]) for part in outer)
-    affine = convex and concave
-    return (
-        bends_up and (affine or (rising and convex) or (falling and concave)),
-        bends_down and (affine or (rising and concave) or (falling and convex)),
-    )
 
 
 def combined(f: Facts, g: Facts) -> Facts:

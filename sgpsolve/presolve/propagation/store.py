@@ -34,7 +34,8 @@ class Store:
         starts, neighbours = network.neighbours()
         self.neighbour_starts, self.neighbours = view(starts), view(neighbours)
 
-        steps, sizes, members = np.zeros(slots), np.zeros(slots + 1, np.intp), [np.zeros(0)]
+        steps, sizes = np.zeros(slots), np.zeros(slots + 1, np.intp)
+        members: list[Any] = [np.zeros(0)]
         if domains is not None:
             steps[: len(domains.steps)] = domains.steps
             for column, catalogue in sorted(domains.catalogues.items()):
