@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 from sgpsolve.core.model import Intermediates
 from sgpsolve.core.operators import Form, Operator
 from sgpsolve.core.terms import TermMatrix
+from sgpsolve.modeling.excerpt import Excerpts
+from sgpsolve.modeling.expression import Expression
 from sgpsolve.modeling.signomial import Signomial
 
 
@@ -16,17 +18,17 @@ class Columns:
     def __init__(self, signed: list[bool], positive: list[bool]) -> None:
         self.variable_count = len(signed)
         self.signed, self._positive = signed, positive
-        self._entries: list[tuple[Operator, Signomial, str]] = []
+        self._entries: list[tuple[Operator, Signomial, Expression]] = []
         self._known: dict[tuple[Operator, Hashable], int] = {}
         self.numbers: dict[int, int] = {}
         """After `finish`: for each column that was kept, its number among the intermediates."""
 
-    def intermediate(self, operator: Operator, argument: Signomial, text: Callable[[], str]) -> int:
+    def intermediate(self, operator: Operator, argument: Signomial, written: Expression) -> int:
         in_order = operator.form in (Form.LARGEST, Form.SMALLEST)  # term i is operand i
         key = (operator, (tuple if in_order else frozenset)(argument.items()))
         if key not in self._known:
             self._known[key] = len(self.signed)
-            self._entries.append((operator, argument, text()))
+            self._entries.append((operator, argument, written))
             never_negative = operator.least >= 0 or (
                 operator.keeps_sign and self.sign(argument) > 0
             )
@@ -62,7 +64,9 @@ class Columns:
                     return False
         return whole or coefficient > 0
 
-    def finish(self, rows: list[Signomial]) -> tuple[list[Signomial], int, Intermediates | None]:
+    def finish(
+        self, rows: list[Signomial], names: Mapping[Expression, str]
+    ) -> tuple[list[Signomial], int, Intermediates | None]:
         """Drop the intermediates that `rows` do not need. Gives the rows and the column count."""
         n = self.variable_count
         if not self._entries:
@@ -82,7 +86,7 @@ class Columns:
         intermediates = Intermediates.of(
             arguments=TermMatrix.from_rows(arguments, n + len(kept)),
             operators=[operator for operator, _, _ in kept],
-            texts=[text for _, _, text in kept],
+            texts=Excerpts([written for _, _, written in kept], names),
         )
         return rows, n + len(kept), intermediates
 

@@ -131,7 +131,7 @@ class _Statement:
         if origin.log.has_faults:
             raise origin.log.error()
         rows = [objective_row, *(row for row, _ in sides), *(right for _, right in sides)]
-        rows, column_count, intermediates = columns.finish(rows)
+        rows, column_count, intermediates = columns.finish(rows, names)
         model = Model(
             variable_names=[variable.name for variable in self.variables],
             sense=self.sense,

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from sgpsolve.core.operators import LOOKUP, call, partials
 from sgpsolve.core.tolerances import EPSILON
 from sgpsolve.modeling.evaluation import (
+    LEAVES,
     Below,
     Replaced,
     Values,
@@ -62,7 +63,7 @@ def _above(
     found: dict[Expression, Sequence[Expression]] = {}
     known: set[Expression] = set(constants)
     for node in values:
-        if not known.isdisjoint(below := operands_of(node)):
+        if type(node) not in LEAVES and not known.isdisjoint(below := operands_of(node)):
             known.add(node)
             found[node] = below
     return found

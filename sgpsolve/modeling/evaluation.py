@@ -29,7 +29,7 @@ Values = dict[Expression, float]
 Replaced = Mapping[Expression, Expression]
 Below = Callable[[Expression], Sequence[Expression]]
 
-_LEAVES = frozenset({Number, Variable})
+LEAVES = frozenset({Number, Variable})
 
 
 def evaluate(
@@ -69,7 +69,7 @@ def evaluate(
 
 def operands(node: Expression) -> Sequence[Expression]:
     """The children of a node, or the formula of a constant."""
-    if type(node) in _LEAVES:
+    if type(node) in LEAVES:
         return ()
     if type(node) is Constant:
         return () if node.formula is None else (node.formula,)

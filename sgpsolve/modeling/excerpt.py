@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from sgpsolve.modeling.expression import Constant, Expression, Variable, children
 from sgpsolve.modeling.notation import Text, atom, leaf_value, operation
@@ -30,3 +31,22 @@ def excerpt(node: Expression, names: Mapping[Expression, str] | None = None) -> 
 
     text = text_of(node).text
     return text if len(text) <= LONGEST else text[: LONGEST - 3] + "..."
+
+
+class Excerpts(Sequence[str]):
+    """The excerpts of many nodes, each made only when a message needs it."""
+
+    def __init__(self, nodes: Sequence[Expression], names: Mapping[Expression, str]) -> None:
+        self._nodes, self._names = nodes, names
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return Excerpts(self._nodes[index], self._names)
+        return excerpt(self._nodes[index], self._names)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As plain text, since the trees may be too deep to pickle."""
+        return list, (list(self),)

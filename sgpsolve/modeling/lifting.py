@@ -37,9 +37,7 @@ class Lifter:
         self, argument: Signomial, written: Expression, operator: Operator = IDENTITY
     ) -> int:
         self._budget.spend(signomial.size(argument))
-        column = self._columns.intermediate(
-            operator, argument, lambda: excerpt(written, self._names)
-        )
+        column = self._columns.intermediate(operator, argument, written)
         if operator is IDENTITY:
             self.whole.setdefault(written, column)
         return column
@@ -90,8 +88,7 @@ class Lifter:
         def kept(column: int, exponent: float) -> tuple[int, float]:
             if self._columns.signed[column] and exponent % 1 and not exponents.get(column, 0) % 1:
                 root = signomial.column(column, exponent)
-                text = excerpt(written, self._names)
-                return self._columns.intermediate(IDENTITY, root, lambda: text), 1.0
+                return self._columns.intermediate(IDENTITY, root, written), 1.0
             return column, exponent
 
         return signomial.merge_powers(kept(*factor) for factor in factors)

@@ -44,7 +44,7 @@ def test_what_is_not_a_signomial_becomes_an_intermediate(text, expected, operati
     assert rows(problem) == [expected]
     parts = (problem.model.expanded or problem.model).intermediates
     assert [parts.operator(k).name for k in range(len(parts))] == operations
-    assert parts.texts == texts
+    assert list(parts.texts) == texts
 
 
 def test_intermediates_are_shared_between_rows_and_renumbered_when_some_are_dropped():
@@ -94,7 +94,7 @@ def test_a_product_of_roots_keeps_their_domain():
 )
 def test_a_difference_stays_whole_beside_anything_but_a_number(text, kept, terms):
     model = read(HEAD + text).model
-    assert (model.intermediates.texts if model.intermediates else []) == kept
+    assert list(model.intermediates.texts if model.intermediates else []) == kept
     assert model.rows.term_count == terms
     assert (model.expanded or model).intermediates is None
 
