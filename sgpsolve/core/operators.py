@@ -15,6 +15,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -199,7 +200,7 @@ def power(exponent: float) -> Operator:
     """The row for s^a. Models hold their powers in terms; relaxations use this row."""
     a, is_whole = exponent, exponent % 1 == 0
     return Operator(
-        f"power {a:g}",
+        f"power {a!r}",
         lambda s: np.power(np.where((s == 0) & (a < 0), np.nan, s), a),
         lambda s: a * np.power(s, a - 1),
         np.zeros_like if a == 1 else lambda s: a * (a - 1) * np.power(s, a - 2),
@@ -233,8 +234,19 @@ def lookup(table: Sequence[float]) -> Operator:
     )
 
 
-# Rows are compared by identity, so one that is sent to a worker must be looked up again there.
-copyreg.pickle(Operator, lambda row: (lookup, (row.table,)) if row.table else (named, (row.name,)))
+def _recipe(row: Operator) -> tuple[Any, ...]:
+    """Rows are compared by identity, so one that is sent to a worker is looked up again there."""
+    if row.table:
+        return lookup, (row.table,)
+    if row.name in ROWS:
+        return named, (row.name,)
+    for source in ROWS.values():
+        if source.in_logs is row:
+            return getattr, (source, "in_logs")
+    return power, (float(row.name.removeprefix("power ")),)
+
+
+copyreg.pickle(Operator, _recipe)
 
 
 def call(name: str, arguments: Sequence[float]) -> float:

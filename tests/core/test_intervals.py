@@ -1,5 +1,6 @@
 """Every row of the operator table, against decimal arithmetic and finite differences."""
 
+import pickle
 from decimal import Decimal
 from functools import partial
 from math import inf, pi
@@ -91,6 +92,12 @@ def test_derivatives_and_shapes_agree_with_differences(row, truth):
         rises, bends = np.diff(values[start : start + 61]), np.diff(slopes[start : start + 61])
         for claimed, changes in zip(claims, (rises, -rises, bends, -bends), strict=True):
             assert not claimed or changes.min() > -1e-12
+
+
+@every_row
+def test_a_row_survives_the_trip_to_a_worker(row, truth):
+    copy = pickle.loads(pickle.dumps(row))
+    assert copy is row or copy.table == row.table != ()
 
 
 def one(*numbers):

@@ -5,7 +5,7 @@ from sgpsolve.algebra.build import prefer_binaries
 
 prefer_binaries(__name__, __path__)
 
-from sgpsolve.core.intervals.arrays import image, preimage, shape
+from sgpsolve.core.intervals.arrays import curve_of, image, preimage, shape
 from sgpsolve.core.intervals.pieces import Shape
 
-__all__ = ["Shape", "image", "preimage", "shape"]
+__all__ = ["Shape", "curve_of", "image", "preimage", "shape"]

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, marked
-from sgpsolve.core.intervals.curves import Binomial, Curve, OperatorCurve
+from sgpsolve.core.intervals import curve_of
+from sgpsolve.core.intervals.curves import Binomial, Curve
 from sgpsolve.core.model import Intermediates, Model
 from sgpsolve.core.operators import IDENTITY, Form
 from sgpsolve.core.terms import TermMatrix
@@ -92,8 +93,7 @@ def build_network(model: Model, tolerance: float) -> Network:
     tolerances = tolerance * ((terms.term_row > 0) & (terms.term_row < rows))
     first, second = _binomial_entries(terms, reductions == 0)
     paired = n + 2 * count + rows + np.arange(len(first))
-    by_kind = [OperatorCurve(row) for row in lifted.operators] if len(curved) else []
-    curves: list[Curve] = [by_kind[kind] for kind in lifted.kinds[curved].tolist()]
+    curves: list[Curve] = [curve_of(lifted.operator(k)) for k in curved.tolist()]
     curves += _binomials(terms, first, second, tolerances)
 
     slots = n + 2 * count + rows + len(paired)
