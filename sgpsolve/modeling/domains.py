@@ -22,6 +22,13 @@ LARGEST_COUNT = 2.0**53
 """Beyond this many steps, floating point cannot tell one multiple from the next."""
 
 
+class Choices(list[str]):
+    """The names of the rows that a `choose` variable picks from."""
+
+    contents: Sequence[str] = ()
+    """If they are a table's: what each row holds, as in "inches 20, price 130"."""
+
+
 def is_discrete(variable: Variable) -> bool:
     listed = variable.values is not None or variable.choices is not None
     return bool(listed or variable.integer or variable.binary or variable.step is not None)

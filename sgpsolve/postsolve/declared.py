@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from sgpsolve.core.result import Result
+from sgpsolve.modeling.domains import Choices
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.modeling.units.registry import tidy
 from sgpsolve.postsolve.folded import price_folded_variables
@@ -30,6 +31,9 @@ def _name_members(problem: Problem, result: Result) -> None:
             continue
         if variable.choices is not None and value.is_integer():
             result.choices[variable.name] = variable.choices[int(value) - 1]
+            if isinstance(variable.choices, Choices) and variable.choices.contents:
+                texts = variable.description, variable.choices.contents[int(value) - 1]
+                result.descriptions[variable.name] = ": ".join(filter(None, texts))
         elif variable.step is not None and not value.is_integer():
             result.variables[variable.name] = tidy(value)  # 0.3, where 3*0.1 is a little more
 

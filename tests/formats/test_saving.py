@@ -159,7 +159,7 @@ definitions:
   hold[r in rods]: {expr: "n*area[bolt[r]]*strength[steel[bolt[r]]]", units: kN}
   cheap[b in bolts]: area[b]*use
 constraints:
-  - min(hold) >= 3[kN]
+  - {expr: "min(hold) >= 3[kN]", description: the weakest}
   - t*gap >= cheap[bolt[left]]
   - -2[degC] <= T
 """

@@ -5,9 +5,11 @@ import pickle
 import pytest
 
 from sgpsolve import ProblemError, load
+from sgpsolve.core.result import Result
 from sgpsolve.formats.loading import parse, read_tables
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.evaluation import evaluate
+from sgpsolve.postsolve.declared import in_declared_terms
 from tests.reading import errors, read, rows, summary
 
 MODEL = """\
@@ -149,3 +151,9 @@ def test_a_choice_is_only_an_index(expression, words):
     [message] = errors(CHOICE + expression)
     assert message.startswith("p.yaml:12: ")
     assert words in message
+
+
+def test_a_result_names_the_chosen_row_and_says_what_it_holds():
+    result = Result("optimal", "", variables={"a": 2.0})
+    in_declared_terms(read(CHOICE + "area[a]", **{"area[M8]": 36}), result)
+    assert (result.choices, result.descriptions) == ({"a": "M8"}, {"a": "area 36, steel hard"})

@@ -154,8 +154,11 @@ class Parser(Calls):
             sign *= _SIGNS[tokens[position]]
             position += 1
         node = self.scope.atoms.get(tokens[position])
-        is_index = tokens[position] in self.scope.indices
-        if node is None or is_index or tokens[position + 1] in ("(", "["):
+        if (
+            node is None
+            or tokens[position] in self.scope.indices
+            or tokens[position + 1] in ("(", "[")
+        ):
             self.position = position
             node = self._atom()
         else:

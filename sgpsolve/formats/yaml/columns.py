@@ -6,16 +6,19 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from sgpsolve.formats.syntax.members import Index, Label, Members, Value, element_name
+from sgpsolve.formats.syntax.members import Index, Label, Members, Value, element_name, index_text
 from sgpsolve.formats.syntax.scope import AlreadyReported, Scope, Waiting
 from sgpsolve.formats.syntax.tokens import canonical
 from sgpsolve.formats.yaml.constants import ConstantMaker
 from sgpsolve.formats.yaml.entries import naming_remedy
 from sgpsolve.formats.yaml.nodes import Node, Scalar
-from sgpsolve.formats.yaml.tables import Column, TableFiles, table_of
+from sgpsolve.formats.yaml.tables import Cell, Column, TableFiles, table_of
 from sgpsolve.formats.yaml.values import as_number, reader_of, units_text
 from sgpsolve.modeling.errors import Fault, quoted
 from sgpsolve.modeling.expression import Constant, Expression
+
+_COLUMNS_SHOWN = 5
+"""Of a chosen row: about what fits on a line of a report."""
 
 
 class _Source(NamedTuple):
@@ -41,6 +44,7 @@ class Columns:
         self._scope, self._maker = scope, maker
         self._sources: dict[str, list[_Source]] = {}
         self._values: dict[str, list[Value]] = {}
+        self._contents: dict[str, dict[Index, str]] = {}
         self.constants: list[Constant] = []
         for key, node in tables:
             with scope.entry(key.line) as entry:
@@ -58,6 +62,24 @@ class Columns:
                 scope.log.warn(
                     f"{text}so the column goes by {sources[0].qualified}", sources[0].line
                 )
+
+    def contents(self, table: str, rows: Sequence[Index]) -> list[str]:
+        """What each of these rows holds, for a report."""
+        if table not in self._contents:
+            sources = [s for named in self._sources.values() for s in named if s.table == table]
+            shown = [source for source in sources if not source.column.is_key][:_COLUMNS_SHOWN]
+            columns = [
+                [
+                    _cell_text(s.column, cell)
+                    for cell in self._values.get(s.qualified) or s.column.cells()
+                ]
+                for s in shown
+            ]
+            texts = (", ".join(filter(None, cells)) for cells in zip(*columns, strict=True))
+            self._contents[table] = dict(
+                zip(self._scope.tables[table].indices, texts, strict=False)
+            )
+        return [self._contents[table].get(row, "") for row in rows]
 
     def _add(self, key: Scalar, node: Node, files: TableFiles) -> None:
         name, scope = canonical(key.text), self._scope
@@ -159,3 +181,12 @@ class Columns:
         if isinstance(cell, Expression):
             return self._maker.constant(label, cell, units, line)
         return self._maker.overridden(Constant(label, cell, units=units), line)
+
+
+def _cell_text(column: Column, cell: Cell | Value) -> str:
+    units = cell.units if isinstance(cell, Constant) else column.units
+    value = cell.value if isinstance(cell, Constant) else cell
+    if isinstance(value, float):
+        return f"{column.name} {value:.7g} {units or ''}".rstrip()
+    text = index_text(value.index) if isinstance(value, Label) else getattr(value, "text", "")
+    return text and f"{column.name} {text}"

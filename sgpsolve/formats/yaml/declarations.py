@@ -83,8 +83,12 @@ class Declarations:
         self._columns = Columns(sections["tables"], scope, self.maker, files)
         schedule = Schedule(scope)
         for rank, entry in enumerate(entries):
-            schedule.attempt(entry.task(schedule, rank))
+            if entry.read_at_once():
+                schedule.listed(entry.name)
+            else:
+                schedule.attempt(entry.task(schedule, rank))
         schedule.finish()
+        self._from_tables = [choice for entry in variables for choice in entry.from_tables]
         self.variables: list[Variable] = [
             v for entry in variables for v in entry.variables.values()
         ]
@@ -102,6 +106,11 @@ class Declarations:
             if not scope.broken & {name.partition("[")[0], *scope.tables}:
                 scope.log.add(maker.not_a_constant(name, constants))
         return constants
+
+    def describe_choices(self) -> None:
+        """Call it last, so that the rows are shown with any overrides."""
+        for table, options, choices in self._from_tables:
+            choices.contents = self._columns.contents(table, options)
 
     def _announced(self, **sections: Sequence[Entry]) -> list[Entry]:
         entries: list[Entry] = []

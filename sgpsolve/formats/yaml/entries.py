@@ -41,6 +41,10 @@ class Entry(ABC):
     def announce(self) -> None:  # noqa: B027
         """Add the members that the entry names to the scope, before any entry is read."""
 
+    def read_at_once(self) -> bool:
+        """Whether the entry is so simple that it has now been read, with no need of a task."""
+        return False
+
     def task(self, schedule: Schedule, rank: int) -> Task:
         def list_elements(_: Index | None) -> None:
             elements = self.prepare(self._elements())

@@ -44,9 +44,11 @@ def parse_problem(
     declared = Declarations(_sections(keys, scope), scope, overrides, tables)
     sense, objective = _objective(keys, scope)
     constraints: list[Constraint] = []
+    notes: dict[str, str] = {}
     with scope.entry(1):
-        constraints = read_constraints(keys.get("constraints", List(1)), scope)
+        constraints = read_constraints(keys.get("constraints", List(1)), scope, notes)
     variables, constants = declared.variables, declared.constants()
+    declared.describe_choices()
     definitions = {entry.name: entry.node for entry in declared.definitions}
     written = written_expressions(objective.node, constraints, variables, definitions)
     _warn_of_idle_overrides(declared, written, scope)
@@ -56,7 +58,7 @@ def parse_problem(
     descriptions = {entry.name: entry.description for entry in named if entry.description}
     scope.release()
     del keys, scope, declared, named  # the largest files need the room
-    return Problem(
+    problem = Problem(
         minimize=objective.node if sense == "minimize" else None,
         maximize=objective.node if sense == "maximize" else None,
         constraints=constraints,
@@ -70,6 +72,8 @@ def parse_problem(
         descriptions=descriptions,
         _origin=origin,
     )
+    problem.descriptions |= notes
+    return problem
 
 
 def table_names(data: bytes) -> list[str]:

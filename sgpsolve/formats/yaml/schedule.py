@@ -60,6 +60,11 @@ class Schedule:
         elif task.name in self._aside:
             self._wake(self._aside[task.name].pop(task.index, []))
 
+    def listed(self, name: str) -> None:
+        """Say that an entry has been read without a task."""
+        if name in self._aside:
+            self._wake(self._aside[name].pop(None, []))
+
     def finish(self) -> None:
         """Those tried least go first, so a long sum is not tried again after each of its terms."""
         while self._ready or self._report_cycle():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -27,7 +27,7 @@ from sgpsolve.modeling.expression import (
 )
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.modeling.units.factors import without_factors
-from sgpsolve.modeling.units.statement import OBJECTIVE
+from sgpsolve.modeling.units.statement import OBJECTIVE, slack_key
 from sgpsolve.modeling.usage import unused_constants, written_expressions
 
 INFINITIES = {math.inf: ".inf", -math.inf: "-.inf"}
@@ -128,7 +128,11 @@ class Sections:
         return {
             "definitions": entries,
             **({problem.sense: goal} if problem.has_objective else {}),
-            "constraints": list(_constraints([str(c.name) for c in problem.constraints], texts)),
+            "constraints": list(
+                _constraints(
+                    [str(c.name) for c in problem.constraints], texts, problem.descriptions
+                )
+            ),
         }
 
     def _described(self, name: str, value: str | float) -> Any:
@@ -194,7 +198,9 @@ def _values(entries: dict[str, str]) -> dict[str, str | float]:
     return {name: _value(text) for name, text in entries.items()}
 
 
-def _constraints(names: Sequence[str], texts: Sequence[str]) -> Iterator[str | dict[str, str]]:
+def _constraints(
+    names: Sequence[str], texts: Sequence[str], descriptions: Mapping[str, str]
+) -> Iterator[str | dict[str, str]]:
     """The reader tidies the spaces in a name, so two that differ in nothing else are told apart."""
     taken = set(names)
     for position, (name, text) in enumerate(zip(names, texts, strict=True), 1):
@@ -202,4 +208,6 @@ def _constraints(names: Sequence[str], texts: Sequence[str]) -> Iterator[str | d
         while tidy != name and tidy in taken:
             tidy += "_"
         taken.add(tidy)
-        yield text if tidy == f"constraint_{position}" else {"name": tidy, "expr": text}
+        notes = _notes(None, descriptions.get(slack_key(name)))
+        is_bare = tidy == f"constraint_{position}" and not notes
+        yield text if is_bare else {"name": tidy, "expr": text, **notes}

@@ -25,7 +25,7 @@ from sgpsolve.modeling.expression import (
     Relation,
     Sum,
 )
-from sgpsolve.modeling.units.statement import OBJECTIVE
+from sgpsolve.modeling.units.statement import OBJECTIVE, slack_key
 
 Chain = tuple[list[Expression], list[Relation]]
 
@@ -116,7 +116,8 @@ def read_objective(node: Node, scope: Scope) -> Definition:
     return Definition(OBJECTIVE, tree, node.line, units, description)
 
 
-def read_constraints(node: Node, scope: Scope) -> list[Constraint]:
+def read_constraints(node: Node, scope: Scope, descriptions: dict[str, str]) -> list[Constraint]:
+    """Adds those that the constraints have to `descriptions`."""
     constraints: list[Constraint] = []
     first_lines: dict[str, int] = {}
     for position, item in enumerate(entries(node, "constraints", "x + y <= 1"), 1):
@@ -130,7 +131,10 @@ def read_constraints(node: Node, scope: Scope) -> list[Constraint]:
                 name = f"constraint_{position}"
             if "for" not in keys:
                 first_lines[name] = item.line
-            constraints += _family(name, keys, item.line, scope)
+            family = list(_family(name, keys, item.line, scope))
+            constraints += family
+            if text := description_text(keys.get("description")):
+                descriptions |= {slack_key(str(member.name)): text for member in family}
     return constraints
 
 

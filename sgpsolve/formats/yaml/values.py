@@ -21,6 +21,7 @@ Reader = Callable[[Index], Value | None]
 """Gives a value for an element, or None where it is left empty."""
 
 _NOT_FINITE = re.compile(r"\s*([-+−–]?)\s*(\.?(?:inf|infinity|nan)|∞)\s*", re.I)
+_PLAIN = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{0,99})?(?:e[-+]?[0-9]{1,2})?")
 _LEADING_NUMBER = re.compile(
     r"""\s* (?P<sign>[-+−–]?)
     (?P<digits> (?: [0-9]+ (?:_[0-9]+)* (?:\.[0-9]*)? | \.[0-9]+ ) (?:[eEdD][+-]?[0-9]+)? )
@@ -35,6 +36,8 @@ def reader_of(node: Node, name: str, scope: Scope, takes_members: bool = False) 
     """A family's name gives each element the one of the same index. Anything else is a formula."""
     scalar = as_scalar(node, f"a value for {name}")
     text = scalar.text
+    if (number := plain_number(scalar)) is not None:
+        return _always(Number(number))
     if text in scope.atoms and text not in scope.indices:
         return _always(scope.atoms[text])
     if is_empty(scalar):
@@ -56,6 +59,11 @@ def reader_of(node: Node, name: str, scope: Scope, takes_members: bool = False) 
         return parser.whole_value() if takes_members else parser.expression()
 
     return formula
+
+
+def plain_number(node: Node) -> float | None:
+    """Most values in a large file are just a number, well within range, and need no parser."""
+    return float(node.text) if type(node) is Scalar and _PLAIN.fullmatch(node.text) else None
 
 
 def as_number(value: Value | None, shown: str) -> Expression | None:

@@ -10,19 +10,27 @@ from sgpsolve.formats.syntax.cursor import mark_as_index
 from sgpsolve.formats.syntax.members import Chosen, Index, element_name, index_text, member_of
 from sgpsolve.formats.syntax.parser import Parser
 from sgpsolve.formats.syntax.scope import Scope
-from sgpsolve.formats.syntax.tokens import END, tokenize
+from sgpsolve.formats.syntax.tokens import END, canonical, tokenize
 from sgpsolve.formats.yaml.entries import Elements, Entry, indices_in
 from sgpsolve.formats.yaml.keys import DISCRETE, as_flag, as_scalar, asks_for_integers, read_keys
 from sgpsolve.formats.yaml.layout import assigned
 from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.sets import members_of, written_members
-from sgpsolve.formats.yaml.values import as_number, description_text, reader_of, units_text
+from sgpsolve.formats.yaml.values import (
+    as_number,
+    description_text,
+    plain_number,
+    reader_of,
+    units_text,
+)
+from sgpsolve.modeling.domains import Choices
 from sgpsolve.modeling.errors import Fault, quoted
 from sgpsolve.modeling.expression import Expression, Number, Variable
 
 _T = TypeVar("_T")
 
 _NUMBERS = ("lower", "upper", "start", "step")
+_BOUNDS = frozenset(_NUMBERS[:3])
 _KEYS = (
     "lower",
     "upper",
@@ -42,10 +50,29 @@ class VariableEntry(Entry):
         super().__init__(key, value, scope)
         self._keys = read_keys(value, _KEYS, scope.log) if isinstance(value, Map) else {}
         self.variables: dict[Index, Variable] = {}
+        self.from_tables: list[tuple[str, list[Index], Choices]] = []
+        """The choices that are rows of a table, with its name and their indices."""
 
     def announce(self) -> None:
         if "choose" in self._keys:
             self.scope.members.update(written_members(self._keys["choose"]))
+
+    def read_at_once(self) -> bool:
+        """One variable with numbers for its bounds, of which a generated file has thousands."""
+        name, scope = self.key.text, self.scope
+        given = {role: plain_number(node) for role, node in self._keys.items()}
+        is_plain = name.isascii() and name.isidentifier() and type(self.value) is Map
+        is_alone = (
+            scope.unlisted[name] == 1 and name not in scope.singles and name not in scope.families
+        )
+        if not (is_plain and is_alone and given.keys() <= _BOUNDS) or None in given.values():
+            return False
+        variable = self.variables[()] = Variable(name, *map(given.get, _NUMBERS[:3]))
+        variable.line = self.key.line
+        scope.reserve(name, (), self.key.line)
+        scope.define(name, (), variable)
+        scope.unlisted[name] = 0
+        return True
 
     def prepare(self, elements: Elements) -> Elements:
         keys, indices = self._keys, list(elements)
@@ -153,12 +180,18 @@ class VariableEntry(Entry):
         remedy = "Give a list such as [1.5, 2, 3], or the name of a list or of a table's column"
         raise Fault(f"the values of {self.written_name} are not a list", remedy, scalar.line)
 
-    def _choices(self, node: Node) -> tuple[list[Index], list[str]]:
+    def _choices(self, node: Node) -> tuple[list[Index], Choices]:
         options = members_of(node, f"the choice {self.written_name}", self.scope)
         if not options:
             cause = f"{self.written_name} has nothing to choose from"
             raise Fault(cause, "Name a table or a set that has at least one member", node.line)
-        return options, [str(o[0]) if len(o) == 1 else index_text(o) for o in options]
+        choices = Choices(str(o[0]) if len(o) == 1 else index_text(o) for o in options)
+        tokens = tokenize(node.text) if isinstance(node, Scalar) else []
+        if table := next(
+            (name for name in map(canonical, tokens) if name in self.scope.tables), None
+        ):
+            self.from_tables.append((table, options, choices))
+        return options, choices
 
     def _chosen_start(self, index: Index, options: list[Index]) -> float | None:
         node = self._starts.get(index)
