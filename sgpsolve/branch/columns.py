@@ -12,14 +12,13 @@ from sgpsolve.branch import outward, quadratics
 from sgpsolve.branch.builder import CONSTANT, Affine, combine, constant_of
 from sgpsolve.branch.curves import Curve
 from sgpsolve.branch.functions import ENTROPY, SQUARE, Functions, power_curve
+from sgpsolve.branch.squares import Signomial, completed
 from sgpsolve.branch.variables import Variables
 from sgpsolve.core import operators
 from sgpsolve.core.box import Box, Domains
 from sgpsolve.core.model import Model
 from sgpsolve.core.operators import Form, Operator
 from sgpsolve.core.terms import Powers
-
-Signomial = dict[Powers, float]
 
 DEEPEST_NESTING = 40
 """Intermediates are restated on demand, by recursion, and ahead of time at each such depth."""
@@ -82,8 +81,13 @@ class Columns:
 
     def total(self, signomial: Signomial, side: int = 0) -> Affine:
         """`side` is 1 if it need only be bounded from below, and -1 if only from above."""
-        parts, form = [], quadratics.Quadratic()
-        for powers, coefficient in signomial.items():
+        squares, rest = completed(signomial, side)
+        builder, form = self.builder, quadratics.Quadratic()
+        parts = [
+            (weight, {builder.power(builder.as_column(self.total(base)), 2.0): 1.0})
+            for weight, base in squares
+        ]
+        for powers, coefficient in rest.items():
             scale, factors = self._factors(powers)
             if sum(factors.values()) == 2 and set(factors.values()) <= {1, 2}:
                 pair = min(factors), max(factors)

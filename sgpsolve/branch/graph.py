@@ -6,7 +6,7 @@ whatever bounds the graph bounds the model.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -187,6 +187,3 @@ class Graph:
             else:
                 point[column] = point[relations.first[k]] * point[relations.second[k]]
         return point
-
-    def with_rows(self, more: Rows) -> Graph:
-        return replace(self, rows=self.rows.joined(more))

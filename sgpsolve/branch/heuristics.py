@@ -53,7 +53,7 @@ class Heuristics:
 
     def at_node(self, region: Region, root: Region, is_settled: bool = False) -> None:
         """`is_settled`: nothing is left to branch on, so the point is feasible or nearly so."""
-        if region.x is None:
+        if region.x is None or region.is_empty:
             return
         improvements, work = self._incumbent.improvements, self._relaxation.program.work
         before = self._incumbent.work
@@ -166,9 +166,9 @@ class Heuristics:
         whole &= graph.members.steps == 1
         if region.is_empty or not whole.any():
             return
-        relaxation.envelopes.attach(region.lower, region.upper, region.points)
         if self._incumbent.best is not None:
-            relaxation.envelopes.seed(graph.lift(self._incumbent.best.x))
+            relaxation.seed(region, self._incumbent.best.x)
+        relaxation.envelopes.attach(region.lower, region.upper, region.points)
         relaxation.envelopes.write()
         seconds = (relaxation.program.deadline - perf_counter()) / 5
         rows = relaxation.envelopes.rows

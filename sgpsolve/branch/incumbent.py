@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,15 @@ from sgpsolve.certify.optimality import Assessment
 from sgpsolve.core.box import Box, Domains
 from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
-from sgpsolve.core.tolerances import DEFAULT_GAP, EPSILON
+from sgpsolve.core.tolerances import DEFAULT_GAP, EPSILON, ROUNDING
 from sgpsolve.pipeline.local_solve import QuickSolver
+from sgpsolve.presolve.propagation import Propagator
+
+DUAL_ITERATIONS = 15
+"""A local solve that needs more is usually stuck, and another start is the better use of time."""
+
+PINNED = 1e-7
+"""A range this narrow, relatively, is a single value widened by propagation's tolerance."""
 
 
 class Task(NamedTuple):
@@ -68,7 +76,9 @@ class Incumbent:
         self.work = 0.0
         """In the units of LinearProgram.work."""
         self.improvements = 0
-        self._solver = QuickSolver(task.model, task.box, task.options)
+        self.propagator = Propagator(task.model, task.domains)
+        brief = replace(task.options, max_iterations=DUAL_ITERATIONS)
+        self._solver = QuickSolver(task.model, task.box, brief)
         self._size = len(task.model.rows.exponents) + task.model.rows.column_count
         free = task.box.lower < task.box.upper
         if task.domains is not None:
@@ -79,7 +89,8 @@ class Incumbent:
         if point is None or not point.value < (math.inf if self.best is None else self.best.value):
             return False
         # Discrete designs have exact values, so those near 0 can still be told apart.
-        size = point.size if self.has_continuous else point.size * math.sqrt(EPSILON)
+        is_exact = not self.has_continuous and abs(point.value) > ROUNDING * point.size
+        size = point.size * math.sqrt(EPSILON) if is_exact else point.size
         cutoff = point.value - AIM * allowed_gap(point.value, size, self.task.gap)
         self.improvements += point.value < self.cutoff
         self.best, self.cutoff = point, min(self.cutoff, cutoff)
@@ -99,7 +110,25 @@ class Incumbent:
         """The same for a local solve from there, which holds the discrete variables."""
         if not self.has_continuous:
             return self.try_point(x)
-        self.work += 0.02 + 1e-4 * self._size
         x = self.task.with_members(x)
         held = self.task.holding(x, box or self.task.box)
+        self.work += 1e-3
+        if self.task.domains is not None:
+            implied = self.propagator.narrow(held, None, self.deadline).box
+            if implied is None:
+                return False
+            held = _pinned(held, implied)
+        self.work += 0.02 + 1e-4 * self._size
         return self.offer(self._solver.solve(held, x, self.deadline))
+
+
+def _pinned(box: Box, implied: Box) -> Box:
+    """Fix the variables that have no room left, which would leave a barrier no interior."""
+    lower, upper = implied.lower[: len(box)], implied.upper[: len(box)]
+    is_pinned = (upper - lower <= PINNED * np.maximum(np.abs(lower), ~box.positive)) & (
+        upper < np.inf
+    )
+    values = np.where(
+        lower == box.lower, lower, np.where(upper == box.upper, upper, (lower + upper) / 2)
+    )
+    return box.narrowed(np.where(is_pinned, values, -np.inf), np.where(is_pinned, values, np.inf))

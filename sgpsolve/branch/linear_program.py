@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from enum import Enum, auto
 from time import perf_counter
 from typing import Any
@@ -32,6 +33,7 @@ class Answer(Enum):
     SOLVED = auto()
     INFEASIBLE = auto()
     UNBOUNDED = auto()
+    BEYOND_LIMIT = auto()
     UNKNOWN = auto()
 
 
@@ -53,20 +55,32 @@ def _pass(highs: Any, rows: Rows, costs: Floats, lower: Floats, upper: Floats, w
 
 
 class LinearProgram:
-    def __init__(self, rows: Rows, column_count: int, deadline: float) -> None:
-        self._highs, self._rows, self.deadline = _solver(SETTINGS), rows, deadline
+    def __init__(self, column_count: int, deadline: float) -> None:
+        self._highs, self.deadline = _solver(SETTINGS), deadline
         self._costs = np.zeros(column_count)
         self._continuous = np.zeros(column_count, np.int32)
         self._columns = np.arange(column_count, dtype=np.int32)
-        self._aim, self._method = OBJECTIVE, DUAL_SIMPLEX
-        self._size = column_count + len(rows.lower) + len(rows.values) / 10
-        self._highs.setOptionValue("simplex_iteration_limit", 1000 + 10 * int(self._size))
+        self._aim, self._method, self._limit = OBJECTIVE, DUAL_SIMPLEX, math.inf
         self._runs = 0
         self.work = 0.0
         """Roughly the seconds spent, but counted from sizes and pivots, so that runs repeat."""
 
-    def load(self, lower: Floats, upper: Floats, cost: float, basis: Basis | None) -> None:
+    def use_rows(self, rows: Rows) -> None:
+        self._rows = rows
+        self._size = len(self._costs) + len(rows.lower) + len(rows.values) / 10
+        self._highs.setOptionValue("simplex_iteration_limit", 1000 + 10 * int(self._size))
+
+    def set_limit(self, limit: float) -> None:
+        """The dual simplex method may stop once its bound is beyond this."""
+        if limit != self._limit:
+            self._limit = limit
+            self._highs.setOptionValue("objective_bound", limit + 1e-7 * abs(limit))
+
+    def load(
+        self, lower: Floats, upper: Floats, cost: float, basis: Basis | None, limit: float
+    ) -> None:
         """With the rows as they now stand, to minimise `cost` times the objective's column."""
+        self.set_limit(limit)
         self._costs[OBJECTIVE], self._aim = cost, OBJECTIVE
         _pass(self._highs, self._rows, self._costs, lower, upper, self._continuous)
         if basis is not None:
@@ -115,7 +129,13 @@ class LinearProgram:
         return basis if basis.valid else None
 
 
-_ANSWERS = {7: Answer.SOLVED, 8: Answer.INFEASIBLE, 9: Answer.UNBOUNDED, 10: Answer.UNBOUNDED}
+_ANSWERS = {
+    7: Answer.SOLVED,
+    8: Answer.INFEASIBLE,
+    9: Answer.UNBOUNDED,
+    10: Answer.UNBOUNDED,
+    11: Answer.BEYOND_LIMIT,
+}
 """By HighsModelStatus."""
 
 

@@ -13,9 +13,10 @@ from enum import Enum
 import numpy as np
 
 from sgpsolve.branch.builder import Affine, difference
-from sgpsolve.branch.columns import Columns, Signomial
+from sgpsolve.branch.columns import Columns
 from sgpsolve.branch.graph import LOG_RANGE, OBJECTIVE, Graph, ObjectiveScale
 from sgpsolve.branch.row_products import add_row_products
+from sgpsolve.branch.squares import Signomial, degree
 from sgpsolve.core.box import Box, Domains
 from sgpsolve.core.model import Model
 
@@ -48,7 +49,11 @@ def reformulate(
     }
     for row, is_equality in zip(rows, (model.directions == 0).tolist(), strict=True):
         has_logs = space is not Space.PLAIN and _has_two_sides(row) and columns.has_logs(row)
-        if has_logs and _is_linear(row) and any(j in plain for powers in row for j, _ in powers):
+        if (
+            has_logs
+            and max(map(degree, row)) <= 1
+            and any(j in plain for powers in row for j, _ in powers)
+        ):
             has_logs = False
         if has_logs:
             in_logs.append((row, is_equality))
@@ -77,10 +82,6 @@ def reformulate(
         scale=scale,
         noise=LOG_NOISE if builder.logged else 0.0,
     )
-
-
-def _is_linear(row: Signomial) -> bool:
-    return all(sum(abs(a - 1) + 1 for _, a in powers) <= 1 for powers in row)
 
 
 def _has_two_sides(row: Signomial) -> bool:

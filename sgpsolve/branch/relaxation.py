@@ -55,13 +55,23 @@ class Relaxation:
     """Each method narrows a region in place and raises its bound."""
 
     def __init__(self, graph: Graph, deadline: float) -> None:
+        self.program = LinearProgram(len(graph.lower), deadline)
+        self.cutoff = math.inf
+        """Points whose objective column is above this are of no interest."""
+        self.adopt(graph)
+
+    def adopt(self, graph: Graph) -> None:
+        """Change to a graph that differs only in its rows."""
         self.graph = graph
         self.propagation = Propagation(graph)
         self.envelopes = Envelopes(graph, TANGENTS)
-        self.program = LinearProgram(self.envelopes.rows, len(graph.lower), deadline)
         self._safe = SafeBound(self.envelopes.rows, len(graph.lower), graph.noise)
-        self.cutoff = math.inf
-        """Points whose objective column is above this are of no interest."""
+        self.program.use_rows(self.envelopes.rows)
+
+    def seed(self, region: Region, x: Floats) -> None:
+        """Make the estimators tight at these values of the model's variables."""
+        self.envelopes.attach(region.lower, region.upper, region.points)
+        self.envelopes.seed(self.graph.lift(x))
 
     @property
     def is_late(self) -> bool:
@@ -130,7 +140,7 @@ class Relaxation:
         if self.graph.scale.sign:
             lower[OBJECTIVE] = self.graph.lower[OBJECTIVE]
         for basis in (region.basis, None):
-            program.load(lower, upper, cost, basis)
+            program.load(lower, upper, cost, basis, cost * self.cutoff)
             answer = program.solve()
             if answer is Answer.UNBOUNDED:
                 lower[1:] = np.maximum(lower, np.minimum(upper, 0.0) - TRIAL_BOX)[1:]
@@ -139,6 +149,14 @@ class Relaxation:
                 answer = program.solve()
             if answer is Answer.INFEASIBLE and self._is_shown_empty(region):
                 return False
+            if answer is Answer.BEYOND_LIMIT:
+                duals = program.solution()[1]
+                bound = self._safe.compute(OBJECTIVE, cost, duals, region.lower, region.upper)
+                if bound >= cost * self.cutoff:
+                    region.bound = math.inf
+                    return False
+                program.set_limit(math.inf)
+                answer = program.solve()
             if answer is Answer.SOLVED or basis is None:
                 break
         if answer is not Answer.SOLVED:
@@ -157,11 +175,19 @@ class Relaxation:
             region.bound = math.inf
         return region.is_empty
 
-    def tighten(self, region: Region, columns: Indices, work_limit: float) -> None:
+    def tighten(self, region: Region, columns: Indices, work_limit: float) -> float:
         """Minimise and maximise each of these columns over the relaxation, below the cutoff.
 
-        An end that a solution already touches cannot move, and is skipped (Gleixner et al. 2017).
+        Gives the share that this took off the average range.
         """
+        before = region.upper[columns] - region.lower[columns]
+        self._push_all(region, columns, work_limit)
+        after = region.upper[columns] - region.lower[columns]
+        kept = np.where((before > 0) & (after < math.inf), after / before, 1.0)
+        return 1.0 if region.is_empty else 1 - float(kept.mean()) if len(kept) else 0.0
+
+    def _push_all(self, region: Region, columns: Indices, work_limit: float) -> None:
+        """An end that a solution touches cannot move, and is skipped (Gleixner et al. 2017)."""
         program, propagation, lower, upper = (
             self.program,
             self.propagation,
@@ -171,7 +197,7 @@ class Relaxation:
         propagation.attach(lower, upper)
         self.envelopes.attach(lower, upper, region.points)
         self.envelopes.write()
-        program.load(lower, upper, 1.0, region.basis)
+        program.load(lower, upper, 1.0, region.basis, math.inf)
         stop, x = program.work + work_limit, region.x
         reach = 1e-4 * np.minimum(upper[columns] - lower[columns], 1.0)
         pending = np.ones((2, len(columns)), bool)

@@ -8,20 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, marked, sum_by
+from sgpsolve.algebra.arrays import marked, sum_by
 from sgpsolve.branch.graph import OBJECTIVE, Graph
 from sgpsolve.branch.heuristics import Heuristics
 from sgpsolve.branch.incumbent import Incumbent
+from sgpsolve.branch.probing import probe
 from sgpsolve.branch.reformulation import Space, reformulate
 from sgpsolve.branch.relaxation import Region, Relaxation
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
-from sgpsolve.presolve.propagation import Propagator
 
 FEW_VARIABLES = 60
 """With more than these, some of them unbounded, relaxations in x are hopeless beside ln x."""
 
 CUT_ROUNDS = 40
+PROBING_ROUNDS = 3
 
 TIGHTENING_WORK = 0.5
 """What one reformulation may spend on tightening bounds, in the units of LinearProgram.work."""
@@ -43,9 +44,9 @@ class Root(NamedTuple):
 
 def propagated_box(incumbent: Incumbent) -> Box:
     """It may show variables to be positive that were not declared so, which opens ln x to them."""
-    model, box, domains, _ = incumbent.task
+    model, box = incumbent.task[:2]
     cutoff = model.sense * incumbent.cutoff if incumbent.best else None
-    found = Propagator(model, domains).narrow(box, cutoff, incumbent.deadline).box
+    found = incumbent.propagator.narrow(box, cutoff, incumbent.deadline).box
     if found is None:
         return box  # the tree will find it empty too
     count = len(box)
@@ -77,32 +78,28 @@ def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[floa
     relaxation = Relaxation(graph, incumbent.deadline)
     relaxation.cutoff = graph.scale.to_column(incumbent.cutoff)
     region = relaxation.whole()
-    root, heuristics = Root(graph, region, space), Heuristics(relaxation, incumbent)
     if incumbent.best is not None:
-        relaxation.envelopes.attach(region.lower, region.upper, region.points)
-        relaxation.envelopes.seed(graph.lift(incumbent.best.x))
-    columns = graph.nonlinear
+        relaxation.seed(region, incumbent.best.x)
+    heuristics, probes = Heuristics(relaxation, incumbent), 0
     is_shrinking = True
     while not (region.is_empty or relaxation.is_late):
         relaxation.solve(region, CUT_ROUNDS, patience=3)
-        report(root.bound)
+        report(Root(graph, region, space).bound)
+        if probes < PROBING_ROUNDS and (stronger := probe(relaxation, region)) is not None:
+            probes += 1
+            relaxation.adopt(stronger)
+            region.basis = None
+            continue
         cutoff = relaxation.cutoff
-        if not region.is_empty:
-            heuristics.at_node(region, region)
+        heuristics.at_node(region, region)
         relaxation.restrict(region, OBJECTIVE, -math.inf, math.inf)
         allowance = TIGHTENING_WORK - relaxation.program.work
         if region.is_empty or allowance < 0 or not (is_shrinking or relaxation.cutoff < cutoff):
             break
-        widths = region.upper[columns] - region.lower[columns]
-        relaxation.tighten(region, columns, 2 * allowance)
-        is_shrinking = shrinkage(widths, region.upper[columns] - region.lower[columns]) > SHRINKAGE
+        is_shrinking = relaxation.tighten(region, graph.nonlinear, 2 * allowance) > SHRINKAGE
+    root = Root(relaxation.graph, region, space)
     report(root.bound)
     return root
-
-
-def shrinkage(before: Floats, after: Floats) -> float:
-    kept = np.where((before > 0) & (after < math.inf), after / before, 1.0)
-    return 1 - float(kept.mean()) if len(kept) else 0.0
 
 
 def variable_box(root: Root, box: Box) -> Box:

@@ -13,7 +13,7 @@ from sgpsolve.branch.graph import OBJECTIVE
 from sgpsolve.branch.heuristics import Heuristics
 from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.relaxation import Region, Relaxation
-from sgpsolve.branch.root import Root, shrinkage
+from sgpsolve.branch.root import Root
 
 CUT_ROUNDS = 4
 """At an ordinary node. Where nothing can be branched on, cuts alone must close the gap."""
@@ -181,13 +181,8 @@ class Tree:
             or len(fractional(relaxation, region)[0])
         ):
             return
-        widths = region.upper[columns] - region.lower[columns]
-        relaxation.tighten(region, columns, 0.2)
+        gain = relaxation.tighten(region, columns, 0.2)
         relaxation.solve(region, CUT_ROUNDS)
-        gain = (
-            1.0
-            if region.is_empty
-            else shrinkage(widths, region.upper[columns] - region.lower[columns])
-        )
+        gain = 1.0 if region.is_empty else gain
         self._credited = relaxation.program.work
         self._tightening_credit -= (self._credited - work) * (1 - min(gain / 0.2, 1.2))
