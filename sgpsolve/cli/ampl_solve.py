@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -11,9 +10,11 @@ from typing import Any
 
 from sgpsolve.cli.ampl_settings import read_settings, with_keys
 from sgpsolve.cli.exits import BAD_INPUT, Refusal
+from sgpsolve.cli.live_view import LiveView
 from sgpsolve.cli.outputs import refuse_overwriting
 from sgpsolve.cli.terminal import Terminal
-from sgpsolve.cli.watchdog import GRACE_SECONDS, INTERRUPTED, watchdog
+from sgpsolve.cli.watchdog import INTERRUPTED
+from sgpsolve.cli.watched_solve import WatchedSolve
 from sgpsolve.core.options import Options
 from sgpsolve.core.result import Result
 from sgpsolve.formats.nl.segments import read_nl
@@ -21,9 +22,9 @@ from sgpsolve.formats.nl.solution import sol_text
 from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.studies.executor import InlineExecutor, crashed
 from sgpsolve.studies.job import Job
-from sgpsolve.studies.multistart import SearchInterrupted, best_of
+from sgpsolve.studies.multistart import SearchInterrupted
 from sgpsolve.studies.pool import ProcessPool
-from sgpsolve.studies.solve_task import OVERRUN, SolveTask, load_solver
+from sgpsolve.studies.solve_task import SolveTask
 from sgpsolve.studies.sources import Source, read_source
 
 OPTIONS_VARIABLE = "sgpsolve_options"
@@ -42,6 +43,7 @@ def answer(stub: str, words: Sequence[str], banner: str) -> int:
         message = _message(result, banner)
         text = sol_text(read_nl(source.data, source.path), result, message)
         solution.write_bytes(text.encode(errors="replace"))
+        terminal.clear()
         terminal.out(*message)
         return 0
 
@@ -52,7 +54,7 @@ def answer(stub: str, words: Sequence[str], banner: str) -> int:
             solution.unlink()  # an old one must not pass for this run's
         settings = read_settings(" ".join([os.environ.get(OPTIONS_VARIABLE, ""), *words]))
         workers = settings.pop("jobs", 1)
-        return reply(_solve(_job(source, settings), workers, reply))
+        return reply(_solve(_job(source, settings), workers, terminal, reply))
     except (ValueError, Refusal) as error:
         terminal.remark(with_keys(str(error)), "sgpsolve: ")
     except OSError as error:
@@ -69,27 +71,17 @@ def _job(source: Source, settings: dict[str, Any]) -> Job:
     return Job(SolveTask(source, options), starts, seed)
 
 
-def _solve(job: Job, workers: int, reply: Callable[[Result], int]) -> Result:
-    """`reply` answers the caller if one long step overruns the time limit."""
+def _solve(job: Job, workers: int, terminal: Terminal, reply: Callable[[Result], int]) -> Result:
+    """After Ctrl-C the caller still gets the best point, if there is one."""
     if workers < 1:
         raise ValueError(f"jobs must be at least 1, not {workers}.")
-    allowed = OVERRUN * (job.solve.options.time_limit or math.inf) + GRACE_SECONDS
-    ended: list[Result] = []
-
-    def give_up() -> int:
-        message = "Time ran out inside one long step; raise --time-limit."
-        return reply(best_of(ended, job.starts) if ended else job.abandoned("limit", message))
-
+    view = LiveView(terminal, verbose=False)
+    solve = WatchedSolve(job, view, reply, lambda best: reply(best) if best else INTERRUPTED)
     try:
-        job.solve.problem()  # reading is outside the time limit
-        load_solver()
-        executor = ProcessPool(workers) if workers > 1 else InlineExecutor()
-        with closing(executor), watchdog.if_overdue(allowed, give_up):
-            return job.run(executor, on_start=lambda _, result: ended.append(result))
+        with closing(ProcessPool(workers) if workers > 1 else InlineExecutor()) as executor:
+            return solve.run(executor)
     except SearchInterrupted as interruption:
         return interruption.result
-    except ProblemError:
-        raise
     except Exception as error:
         return crashed(job, error)
 

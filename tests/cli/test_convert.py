@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 from tests.command_line import BROKEN, FENCE, invoke, json_lines, write
@@ -47,3 +49,20 @@ def test_the_input_is_never_written_through_a_link(tmp_path, link, kind):
     refused = invoke("convert", original, tmp_path / "out.nl", "--force")
     assert (refused.exit_code, original.read_text()) == (2, FENCE)
     assert "is an input" in refused.stderr
+
+
+def test_discrete_sizes_keep_their_optimum_there_and_back(tmp_path):
+    """By enumeration: the cheapest design has 2 plates of the thick size, 0.75 wide."""
+    text = """
+tables: {sizes: {name: [thin, thick], depth: [1, 3], price: [2, 5]}}
+variables: {n: {integer: true, upper: 4}, w: {step: 0.25, upper: 1}, size: {choose: sizes}}
+minimize: n*(1 + w*price[size])
+constraints: ["n*w*depth[size] >= 4.2"]
+"""
+    names = ["m.yaml", "m.nl", "back.yaml"]
+    write(tmp_path / names[0], text)
+    for source, target in itertools.pairwise(names):
+        assert invoke("convert", tmp_path / source, tmp_path / target).exit_code == 0
+        [result] = json_lines(invoke("run", tmp_path / target, "--json").stdout)
+        design = [result["variables"][name] for name in ("n", "w", "size")]
+        assert [result["objective"], *design] == pytest.approx([9.5, 2, 0.75, 2])
