@@ -21,6 +21,7 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked
 from sgpsolve.certify.activity import binding
 from sgpsolve.certify.derivatives import Subgradient
+from sgpsolve.certify.fading import fading_rates
 from sgpsolve.certify.lifted import LiftedPoint, LiftedProblem
 from sgpsolve.certify.newton import (
     HELD,
@@ -32,9 +33,10 @@ from sgpsolve.certify.newton import (
     newton_step,
     restore,
     row_changes,
+    sharpened,
 )
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
-from sgpsolve.certify.recession import Runaway, is_at_horizon, recession_ray
+from sgpsolve.certify.recession import Runaway, is_at_horizon, recession_ray, running_variables
 
 CONVERGED = 1e-5
 """After a Newton step this short, relative to the scales, the error is about its square."""
@@ -42,8 +44,10 @@ SLOW, SLOW_STEPS = 1e-3, 4
 """At a degenerate minimum the steps shrink only linearly. So many, this short, are enough."""
 LONGEST = 20.0
 """In ln z. The multipliers change as much as the terms do, and must be found again each time."""
-STEADY, LONG = 0.8, 0.1
-"""Steps are not converging while each is this share of the last, or this long."""
+STEADY = 0.9
+"""Steps are not converging while each is this share of the last, or of the scales."""
+LONG = 0.1
+"""A step of this length with no slope behind it only drifts."""
 LEVEL = 1e-11
 """A slope below this share of its parts may be rounding, as on a face of equally good points."""
 FLAT = 1e-8
@@ -70,8 +74,11 @@ def descend(
     most_steps: int,
     deadline: float,
     frozen: Mask | None = None,
+    seeks_limit: bool = True,
 ) -> Descent:
-    """`frozen` marks variables that are to stay as they are."""
+    """`frozen` marks variables that are to stay as they are. `seeks_limit` adds the test of
+    `certify.fading` at the end.
+    """
     problem = LiftedProblem(check)
     state = _first_state(problem, at, tolerance) if problem.has_hessian else None
     if state is None:
@@ -88,7 +95,14 @@ def descend(
         runaway = recession_ray(problem, path.states, path.ray)
         if runaway is not None and (shown := _feasible(problem, path.states, tolerance)):
             return Descent(shown, runaway, steps)
-    return Descent(_feasible(problem, path.states[::-1], tolerance), None, steps)
+    end, last = _feasible(problem, path.states[::-1], tolerance), path.states[-1]
+    if end is not None and not end.holds(tolerance):
+        end = _feasible(problem, [sharpened(problem, last)], tolerance) or end
+    if end is not None and end.holds(tolerance) and seeks_limit:
+        rates = fading_rates(problem, last, end.objective_size, deadline)
+        if rates is not None and (limits := running_variables(problem, last.point, rates)):
+            return Descent(end, Runaway(limits, True, end.objective), steps)
+    return Descent(end, None, steps)
 
 
 def _first_state(problem: LiftedProblem, at: Assessment, tolerance: float) -> State | None:
@@ -156,17 +170,17 @@ class _Path:
         direction, before = step.direction / longest, self._direction
         steady = (direction * before > 0) & (np.abs(direction) > NOTICEABLE)
         steady &= np.abs(before) < 4 * np.abs(direction)
-        undiminished = longest >= min(STEADY * self._longest, LONG) and step.steepness >= LEVEL
+        undiminished = longest >= STEADY * min(self._longest, 1.0) and step.steepness >= LEVEL
         steady &= undiminished and bool(steady[np.abs(direction).argmax()])
         self.ray, self._direction, self._longest = direction * steady, direction, longest
-        length = min(longest, max(self._length / 2, 1.0))
+        length = min(longest, 1.0)
         if steady.any():
             length = min(max(2 * self._length, length), LONGEST)
         blocking, row = self._ratio_test(step, direction)
         for trial in _lengths(length, longest, blocking):
             move = np.where(steady, trial, min(trial, longest)) * direction
             if (after := self._try(step, move, row if trial == blocking else 0)) is not None:
-                self._length = max(trial, min(self._length, 1.0))
+                self._length = trial
                 return after
         return None
 
@@ -179,9 +193,9 @@ class _Path:
         return float(lengths.min()), int(lengths.argmin())
 
     def _coast(self, step: Step) -> State | None:
-        """Keep to a ray whose slope has faded below rounding, as that of x/(1 + x) does."""
+        """Keep to a ray whose slope is lost in rounding, as that of exp(x)/(1 + exp(x)) is."""
         point, weights, _ = step.state
-        if not (self.ray.any() and self._same_set and self._length >= 1):
+        if not (self.ray.any() and self._same_set and self._length > LONG):
             return None
         gradient, pulls = self._problem.gradient(point, weights)
         ray, size = self.ray, float(pulls @ np.abs(self.ray))
@@ -192,7 +206,7 @@ class _Path:
         if not abs(curvature) < FLAT * size:
             return None
         self._length = LONGEST
-        others = np.where((ray != 0) | (np.abs(step.direction) > LONG), 0.0, step.direction)
+        others = np.where(np.abs(step.direction) > LONG, 0.0, step.direction)
         return self._try(step, LONGEST * ray + others)
 
     def _try(self, step: Step, move: Floats, entering: int = 0) -> State | None:

@@ -73,8 +73,9 @@ class LiftedProblem:
         self.lower = np.append(box.lower, np.full(size - self.count, -np.inf))
         self.upper = np.append(box.upper, np.full(size - self.count, np.inf))
         self.avoids_zero = np.append(check.scales.avoids_zero, np.zeros(len(self.functions), bool))
-        self._power_like = np.arange(size) < model.rows.column_count
-        self._power_like[self.count + self.functions] = False
+        self.is_power_like = np.arange(size) < model.rows.column_count
+        """Not a function's argument or value, which need not follow a power law."""
+        self.is_power_like[self.count + self.functions] = False
         first = model.rows.row_count
         self.defining_rows = np.append(
             np.arange(first, first + extra - len(self.functions)), first + self.functions
@@ -110,6 +111,11 @@ class LiftedProblem:
         self.upper[first:] = [row.span[1] for row in rows]
         self.avoids_zero[first:] = [row.needs_positive for row in rows]
 
+    def open_ends(self, z: Floats) -> tuple[Mask, Mask]:
+        """The unknowns whose magnitude the bounds let grow without end, and those let go to 0."""
+        away, back = np.where(z > 0, (self.upper, self.lower), (-self.lower, -self.upper))
+        return away == np.inf, back <= 0
+
     def from_assessment(self, at: Assessment) -> tuple[LiftedPoint, Floats]:
         """The same point, and the weight of each row in the Lagrangian."""
         model, functions = self.check.model, self.functions
@@ -134,7 +140,7 @@ class LiftedProblem:
         sizes = largest_by(matrix.term_row, np.abs(terms), matrix.row_count, TINY)
         smooth = (matrix.exponents >= 1) | self.avoids_zero[column]
         np.fmax.at(sizes, matrix.entry_row[smooth], np.abs(slopes[smooth]))
-        in_logs = self.avoids_zero | self._power_like & (narrower <= 2 * np.abs(z))
+        in_logs = self.avoids_zero | self.is_power_like & (narrower <= 2 * np.abs(z))
         return LiftedPoint(z, narrower, terms, slopes, matrix.row_sums(terms), sizes, in_logs)
 
     def _narrowed(self, z: Floats, scales: Floats, terms: Floats, slopes: Floats) -> Floats:

@@ -211,6 +211,16 @@ def restore(
     return None
 
 
+def sharpened(problem: LiftedProblem, state: State) -> State:
+    """One more restoration step, which takes the working rows from HELD down to rounding."""
+    step = _least_change(problem, state.point, state.working, np.ones(len(state.point.z)))
+    return (
+        state
+        if step is None
+        else state._replace(point=problem.at(moved(problem, state.point, step)))
+    )
+
+
 def _least_change(
     problem: LiftedProblem, point: LiftedPoint, working: Mask, units: Floats
 ) -> Floats | None:

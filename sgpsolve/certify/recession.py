@@ -59,30 +59,36 @@ def is_at_horizon(
 
 def recession_ray(problem: LiftedProblem, path: Sequence[State], steady: Floats) -> Runaway | None:
     """What runs away on a path at the horizon, if nothing could stop it further out."""
-    last, count, model = path[-1].point, problem.count, problem.check.model
+    last, model = path[-1].point, problem.check.model
     rates = np.where(last.z != 0, steady * last.scales / last.z, 0.0)
     if len(path) < 3 or not _is_open(problem, path[-1], rates):
         return None
     has_limit, objective = not _gains_without_end(problem, path), model.sense * float(last.rows[0])
-    if ((rates > 0) | (rates < 0) & problem.avoids_zero)[:count].any():
-        ends = np.where(rates > 0, np.copysign(np.inf, last.z), 0.0)
-        running = np.flatnonzero(rates[:count]).tolist()
-    elif has_limit or _may_be_zero_over_zero(problem, last):
+    if limits := running_variables(problem, last, rates):
+        return Runaway(limits, has_limit, objective)
+    if has_limit or _may_be_zero_over_zero(problem, last):
         return None
-    else:
-        ends = last.z
-        running = _variables_under(problem, (rates < 0) & problem.avoids_zero)
-    limits = {model.variable_names[j]: float(ends[j]) for j in running}
+    at_pole = _variables_under(problem, (rates < 0) & problem.avoids_zero)
+    limits = {model.variable_names[j]: float(last.z[j]) for j in at_pole}
     return Runaway(limits, has_limit, objective) if limits else None
 
 
-def _is_open(problem: LiftedProblem, state: State, rates: Floats) -> bool:
-    z = state.point.z
-    away, back = (
-        np.where(z > 0, problem.upper, -problem.lower),
-        np.where(z > 0, problem.lower, -problem.upper),
+def running_variables(
+    problem: LiftedProblem, point: LiftedPoint, rates: Floats
+) -> dict[str, float]:
+    """Where each variable goes at these rates of ln|z|. Empty if all may reach where they go."""
+    if not ((rates > 0) | (rates < 0) & problem.avoids_zero)[: problem.count].any():
+        return {}
+    ends, names = (
+        np.where(rates > 0, np.copysign(np.inf, point.z), 0.0),
+        problem.check.model.variable_names,
     )
-    if ((rates > 0) & (away < np.inf) | (rates < 0) & (back > 0)).any():
+    return {names[j]: float(ends[j]) for j in np.flatnonzero(rates[: problem.count]).tolist()}
+
+
+def _is_open(problem: LiftedProblem, state: State, rates: Floats) -> bool:
+    z, (may_grow, may_shrink) = state.point.z, problem.open_ends(state.point.z)
+    if ((rates > 0) & ~may_grow | (rates < 0) & ~may_shrink).any():
         return False
     slow = rates * (np.abs(rates) < SLOW * np.abs(rates).max())
     if not slow.any():

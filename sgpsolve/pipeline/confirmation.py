@@ -11,11 +11,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
+from sgpsolve.certify.activity import NEAR
 from sgpsolve.certify.convexity import proves_global
 from sgpsolve.certify.curvature import downhill_points, may_be_flat
 from sgpsolve.certify.descent import Descent, descend
-from sgpsolve.certify.imbalance import imbalance
-from sgpsolve.certify.optimality import Assessment
+from sgpsolve.certify.imbalance import Imbalance, imbalance
+from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
 from sgpsolve.pipeline.diagnosis import NEARLY_FEASIBLE, descent_steps, is_small
@@ -27,6 +28,13 @@ CLEAR_GAIN = 10.0
 """A point is clearly lower if it gains this many times the tolerance, which both points use up."""
 MOVED = 1e-4
 """Polishing replaces a verified point only if it changes a variable by this share of its scale."""
+
+
+def global_reason(check: OptimalityCheck, at: Assessment, tolerance: float) -> str | None:
+    """A barrier leaves a trace of a multiplier on each slack row, and the proof needs a true 0."""
+    is_trace = np.abs(at.multipliers) * at.row_sizes < tolerance * at.objective_size
+    is_slack = -check.model.directions * at.residuals > NEAR * at.row_sizes
+    return proves_global(check.model, check.box, at.multipliers * ~(is_trace & is_slack))
 
 
 class Confirmation:
@@ -49,10 +57,8 @@ class Confirmation:
         """A verdict, or a further attempt that ended clearly lower."""
         if (at := attempt.at) is None:
             return None
-        needed, fading = imbalance(self._check, at, self._tolerance)
-        descent = (
-            self._descend(attempt, at, fading) if needed or not attempt.verified else Descent()
-        )
+        balance = imbalance(self._check, at, self._tolerance)
+        descent = self._descend(attempt, at, balance)
         if descent.runaway is not None:
             return verdict.unbounded(attempt.strategy.engine, descent.runaway, descent.end)
         attempt = self._polished(attempt, at, descent)
@@ -65,19 +71,23 @@ class Confirmation:
             return None
         if not attempt.verified:
             return None
-        reason = proves_global(self._check.model, self._check.box, attempt.at.multipliers)
+        reason = global_reason(self._check, attempt.at, self._tolerance)
         for x in () if reason else self._ways_down(attempt, attempt.at):
             again = self._restart(attempt, "along negative curvature", x)
             if again.at is not None and self._is_lower(again.at, attempt.at):
                 return again
-        return verdict.optimal(self._check, attempt.strategy.engine, attempt.at, reason, fading)
+        return verdict.optimal(
+            self._check, attempt.strategy.engine, attempt.at, reason, balance.fading
+        )
 
-    def _descend(self, attempt: Attempt, at: Assessment, fading: Floats) -> Descent:
+    def _descend(self, attempt: Attempt, at: Assessment, balance: Imbalance) -> Descent:
         check, deadline = self._check, self._attempter.deadline
+        if attempt.verified and not balance.needs_descent:
+            return Descent()
         if not (is_small(check) or at.violation < NEARLY_FEASIBLE):
             return Descent()
-        frozen = (fading != 0) & attempt.verified
-        return descend(check, at, self._tolerance, descent_steps(check), deadline, frozen)
+        frozen, steps = (balance.fading != 0) & attempt.verified, descent_steps(check)
+        return descend(check, at, self._tolerance, steps, deadline, frozen, balance.may_have_limit)
 
     def _polished(self, attempt: Attempt, at: Assessment, descent: Descent) -> Attempt:
         """The attempt, or a new one at the end of the descent if that adds something."""

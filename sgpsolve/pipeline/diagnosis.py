@@ -14,7 +14,6 @@ from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
-from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
@@ -66,27 +65,14 @@ class Diagnosis:
         return self._unbounded(attempt, point)
 
     def refute(self, found: Verdict) -> Verdict | None:
-        """Another verdict, if the point behind a claim passes only by the size of its terms."""
+        """`infeasible`, if the point behind a claim passes only by the size of its terms."""
         if (at := found.at) is None:
             return None
-        far_out = self._is_far_out(at)
-        if has_doubtful_row(self._check, at) or (far_out and found.runaway is not None):
+        if has_doubtful_row(self._check, at) or (
+            found.runaway is not None and self._is_far_out(at)
+        ):
             return self._proved_infeasible(found.engine, at, self._start.x)
-        may_have_faded = far_out and not self._check.model.is_signomial and is_small(self._check)
-        return self._from_further_in(found.engine, at) if may_have_faded else None
-
-    def _from_further_in(self, engine: str, at: Assessment) -> Verdict | None:
-        """So far out, the slope towards a limit can be lost in rounding. Further in it is not."""
-        check, natural = self._check, self._check.scales.natural
-        least = np.where(check.scales.avoids_zero[: len(at.x)], natural / BOX_WIDTHS[-1], 0.0)
-        x = np.copysign(np.clip(np.abs(at.x), least, natural * BOX_WIDTHS[-1]), at.x)
-        inner = check.assess(x, at.multipliers)
-        end, runaway, _ = descend(check, inner, self._tolerance, STEPS_IF_SMALL, self._deadline)
-        if runaway is None:
-            return None
-        loss = check.model.sense * (runaway.objective - at.objective)
-        is_same = loss <= ROUNDING * at.objective_size + at.objective_error
-        return verdict.unbounded(engine, runaway, end) if is_same else None
+        return None
 
     def infeasible(self, engine: str, at: Assessment, conflict: Conflict) -> Verdict:
         if conflict.x is not None:

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Mask, sum_by
-from sgpsolve.certify.convexity import proves_global
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
+from sgpsolve.pipeline.confirmation import global_reason
 from sgpsolve.pipeline.search import Search
 from sgpsolve.pipeline.smooth_form import Pieces, SmoothForm
 from sgpsolve.pipeline.verdict import Verdict
@@ -88,7 +88,7 @@ class _PieceSolver:
             if not at.holds(self._tolerance):
                 return self._failure(found)
             reason = found.reason if is_exact else None
-            reason = reason or proves_global(model, check.box, at.multipliers)
+            reason = reason or global_reason(check, at, self._tolerance)
             return verdict.optimal(check, found.engine, at, reason, found.fading[: len(at.x)])
         if found.runaway is not None:
             limits = {n: v for n, v in found.runaway.limits.items() if n in model.variable_names}
