@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sgpsolve.modeling.expression import Constant, Expression, Variable, children
+from sgpsolve.core.operators import LOOKUP
+from sgpsolve.modeling.expression import Call, Constant, Expression, Variable, bottom_up, children
 from sgpsolve.modeling.notation import Text, atom, leaf_value, operation
 
 LONGEST = 70
@@ -25,12 +26,21 @@ def excerpt(node: Expression, names: Mapping[Expression, str] | None = None) -> 
             return atom(str(node.name))
         if node in known or nodes_left < 0:
             return atom(known.get(node, "..."))
+        if isinstance(node, Call) and node.function == LOOKUP and (stem := _family_in(node)):
+            return atom(f"{stem}[{text_of(node.arguments[0]).text}]")
         if not (below := children(node)):
             return atom(f"{leaf_value(node):.12g}")
         return operation(node, [text_of(part) for part in below[:LONGEST]])
 
     text = text_of(node).text
     return text if len(text) <= LONGEST else text[: LONGEST - 3] + "..."
+
+
+def _family_in(lookup: Call) -> str | None:
+    """The name of the family of constants that are the entries, as in price[size]."""
+    entries = bottom_up(lookup.arguments[1:])
+    stems = {node.name.partition("[")[0] for node in entries if isinstance(node, Constant)}
+    return stems.pop() if len(stems) == 1 else None
 
 
 class Excerpts(Sequence[str]):

@@ -108,3 +108,11 @@ def test_a_model_too_large_to_multiply_out_has_no_twin():
 @pytest.mark.parametrize("text", ["z^y", "0^y", "(1 - x)^(y + 1)"])
 def test_zero_may_be_raised_to_a_positive_variable_power(text):
     assert row_values(read(HEAD + text), [1, 0.5, 0, 0, 0]) == pytest.approx([0], abs=1e-100)
+
+
+def test_a_chosen_entry_is_shown_as_it_was_written():
+    problem = read(
+        "constants: {price: {steel: 3, oak: 5}}\nsets: {kinds: [steel, oak]}\n"
+        "variables: {kind: {choose: kinds}, t: {}}\nminimize: price[kind]*t"
+    )
+    assert repr(problem.objective) == "price[kind]*t"
