@@ -209,6 +209,8 @@ def _ranking_table(
         for rank, standing in enumerate(standings, start=1)
     ]
     header = ["Ranking", "solved", "time/fastest", "dual iterations", "subproblems"]
+    if len("  ".join([INDENT + rows[0][0], *header[1:]])) > WIDTH:  # with long names of engines
+        header[2:4] = "time ratio", "dual"
     return table(header, rows, "<>>>>")
 
 

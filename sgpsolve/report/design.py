@@ -47,7 +47,8 @@ def _values(result: Result, title: str, values: Mapping[str, float], full: bool)
         name = names[position]
         text = description(result, name)
         remarks = [marks.get(name, ""), "" if (family(name), text) in described else text]
-        described.add((family(name), text))
+        if name not in result.choices:  # whose description holds the columns of its own row
+            described.add((family(name), text))
         value = value_text(result, name, values[name])
         return [name, value, unit(result, name), "; ".join(filter(None, remarks))]
 

@@ -36,14 +36,18 @@ def constraint_table(result: Result, full: bool, multipliers: bool) -> Section:
     # A design that is merely feasible may have no verified prices, and 0 would be a claim.
     has_prices = result.status == "optimal" or any(row.shadow_price for row in rows)
     priced = has_objective(result) and has_prices
-    columns = [0, 1, 2] + [3] * (priced and multipliers) + [4, 5] * priced
+    columns = [0, 1, 2] + [3] * (priced and multipliers) + [4, 5] * priced + [6]
+    descriptions: dict[str, str] = {}  # a family's is given once
 
     def cells(position: int) -> list[str]:
         row = rows[position]
         units = slack_unit(result, row.name)
         slack = ["active", ""] if row.active else [number(row.slack, 5), units]
         price = [number(row.shadow_price, 6), price_unit(result, units) if row.shadow_price else ""]
-        every = [row.name, *slack, number(row.multiplier, 6), *price]
+        text = description(result, f"{row.name}.slack")
+        is_new = descriptions.get(family(row.name)) != text
+        descriptions[family(row.name)] = text
+        every = [row.name, *slack, number(row.multiplier, 6), *price, text * is_new]
         return [every[column] for column in columns]
 
     def describe(positions: list[int]) -> str:
@@ -52,8 +56,8 @@ def constraint_table(result: Result, full: bool, multipliers: bool) -> Section:
 
     interest = [row.active + abs(row.elasticity or 0.0) for row in rows]
     shown = Folding([row.name for row in rows], interest, MOST_ACTIVE, cells, describe).rows(full)
-    header = ["Constraints", "slack", "", "multiplier", "shadow price", ""]
-    return [Table([header[c] for c in columns], shown, "".join("<><>><"[c] for c in columns))]
+    header = ["Constraints", "slack", "", "multiplier", "shadow price", "", ""]
+    return [Table([header[c] for c in columns], shown, "".join("<><>><~"[c] for c in columns))]
 
 
 class _Effect(NamedTuple):
@@ -148,6 +152,6 @@ def _shares(name: str, terms: list[TermShare], full: bool) -> list[Row]:
         others = TermShare(f"... {len(rest)} more terms", sum(term.share for term in rest))
         ranked = [*ranked[:MOST_TERMS], others]
     return [
-        ["" if index else name, f"{share + 0.0:.1%}", term]
+        ["" if index else name, f"{round(share, 3) + 0.0:.1%}", term]
         for index, (term, share) in enumerate(ranked)
     ]

@@ -55,6 +55,17 @@ def description(result: Result, name: str) -> str:
     return " ".join(result.descriptions.get(name, "").split())
 
 
+def caption_words(result: Result, name: str) -> str:
+    """The description, unless it holds the chosen row's columns and so suits only this solve."""
+    return "" if name in result.choices else description(result, name)
+
+
+def chosen_row(result: Result, name: str) -> str:
+    """Its name; or, for a row that has only a number, its columns."""
+    row = result.choices[name]
+    return (description(result, name).rpartition(": ")[2] or row) if row.isdecimal() else row
+
+
 def value_text(result: Result, name: str, value: float | None, digits: int = 7) -> str:
     """The chosen row's name, or the number. A whole number is given exactly."""
     if name in result.choices:

@@ -24,7 +24,7 @@ from sgpsolve.report.layout import (
 )
 from sgpsolve.report.quantities import (
     OBJECTIVE,
-    description,
+    caption_words,
     family,
     has_design,
     has_objective,
@@ -122,7 +122,7 @@ def _table(grid: Grid, points: Sequence[Point], columns: list[Column], is_first:
 
 
 def _legend(result: Result, names: Sequence[str]) -> list[str]:
-    texts = {family(name): description(result, name) for name in names}
+    texts = {family(name): caption_words(result, name) for name in names}
     return [line for name, text in texts.items() if text for line in paragraph(f"{name}: {text}")]
 
 

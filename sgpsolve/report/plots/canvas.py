@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from sgpsolve.core.escaping import printable
 from sgpsolve.core.result import Result
-from sgpsolve.report.quantities import description, unit, with_unit
+from sgpsolve.report.quantities import caption_words, chosen_row, unit, with_unit
 
 PLAIN: dict[str, Any] = {"parse_math": False}
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#777777")
@@ -48,7 +48,7 @@ def panels(title: str, count: int) -> tuple[Any, list[Any]]:
 
 def caption(result: Result, name: str, shown_as: str | None = None) -> str:
     """A name with its description and its unit."""
-    words = ": ".join(filter(None, [shown_as or name, description(result, name)]))
+    words = ": ".join(filter(None, [shown_as or name, caption_words(result, name)]))
     return with_unit(textwrap.shorten(words, 2 * LABEL_WIDTH) or words, unit(result, name))
 
 
@@ -59,6 +59,12 @@ def label(axes: Any, across: str, up: str) -> None:
 
 def name_ticks(axis: Any, names: Mapping[float, str], **style: Any) -> None:
     axis.set_ticks(list(names), [*map(printable, names.values())], **PLAIN, **style)
+
+
+def name_rows(axes: Any, chosen: Iterable[tuple[Result, str]]) -> None:
+    """Mark the vertical axis with the rows that these `choose` variables took."""
+    rows = {result.variables[name]: chosen_row(result, name) for result, name in chosen}
+    name_ticks(axes.yaxis, {row: textwrap.shorten(text, LABEL_WIDTH) for row, text in rows.items()})
 
 
 def fit_scale(axes: Any, values: Iterable[float]) -> None:

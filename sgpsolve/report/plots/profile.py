@@ -20,7 +20,6 @@ from sgpsolve.report.quantities import (
     has_design,
     indices,
     unit,
-    value_text,
     values_of,
     with_unit,
 )
@@ -62,9 +61,7 @@ def _profile(axes: Any, result: Result, members: Mapping[str, float]) -> None:
     keys = ["".join(indices(name)) or name for name in members]
     if first in result.choices:
         axes.plot(_places(axes.xaxis, keys), list(members.values()), "o", c=COLOURS[0])
-        name_ticks(
-            axes.yaxis, {members[name]: value_text(result, name, members[name]) for name in members}
-        )
+        canvas.name_rows(axes, ((result, name) for name in members))
     elif _are_numbers(keys) and len(keys) > 1 and first not in result.discrete:
         _curve(axes, _places(axes.xaxis, keys), list(members.values()), COLOURS[0])
         canvas.fit_scale(axes, members.values())

@@ -105,10 +105,7 @@ class _Drawing:
         for curve, colour in enumerate(_colours(count // len(names))):
             self._mark_missing(axes, curve, colour)
         if names[0] in self.first.choices:
-            chosen = self.designs.values()
-            canvas.name_ticks(
-                axes.yaxis, {r.variables[names[0]]: r.choices[names[0]] for r in chosen}
-            )
+            canvas.name_rows(axes, ((result, names[0]) for result in self.designs.values()))
         else:
             canvas.fit_scale(axes, values.ravel())
 
