@@ -20,9 +20,10 @@ from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError
 from sgpsolve.modeling.evaluation import operands
 from sgpsolve.modeling.expansion import Expander
-from sgpsolve.modeling.expression import Constraint, Expression, Variable, children
+from sgpsolve.modeling.expression import Constraint, Expression, Number, Variable, children
 from sgpsolve.modeling.removable import Rewrites, remove_singularities
 from sgpsolve.modeling.signomial import Signomial
+from sgpsolve.modeling.usage import written_expressions
 
 _DIRECTIONS = {"<=": 1.0, ">=": -1.0, "==": 0.0}
 
@@ -90,7 +91,9 @@ class _Statement:
 
     def lifted(self, origin: Origin) -> tuple[Model, Links]:
         signed = set(compress(self.variables, self.box.lower < 0))
-        rewrites = remove_singularities(self._roots(), signed, operands)
+        objective = self.objective if isinstance(self.objective, Expression) else Number(0.0)
+        roots = written_expressions(objective, self.constraints, self.variables, self.definitions)
+        rewrites = remove_singularities(roots, signed, operands)
         model, expander, columns = self._model(origin, rewrites, keeps_differences=True)
         if expander.kept_a_difference or rewrites.trees:
             model = replace(model, multiply_out=self.multiplied_out)
@@ -107,13 +110,6 @@ class _Statement:
                 return self._model(Origin(FaultLog(None)), Rewrites(), keeps_differences=False)[0]
         except ProblemError:
             return None
-
-    def _roots(self) -> Iterator[Expression]:
-        if isinstance(self.objective, Expression):
-            yield self.objective
-        for constraint in self.constraints:
-            yield from (constraint.left, constraint.right)
-        yield from self.definitions.values()
 
     def _model(
         self, origin: Origin, rewrites: Rewrites, keeps_differences: bool
