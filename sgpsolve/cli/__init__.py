@@ -6,7 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import Any
 
@@ -14,8 +14,7 @@ import click
 
 from sgpsolve import __version__
 from sgpsolve.cli.ampl import is_solver_call, solver_main
-from sgpsolve.cli.watchdog import INTERRUPTED as INTERRUPTED
-from sgpsolve.cli.watchdog import watchdog
+from sgpsolve.cli.watchdog import INTERRUPTED, watchdog
 
 COMMANDS = ("run", "check", "example", "sweep", "bench", "convert")
 BLAS_THREADS = (
@@ -44,9 +43,9 @@ class _Program(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        if not arguments and settings.get("args") is None:  # the process is ours, not a caller's
-            watchdog.start()
-        return super().main(*arguments, **settings)
+        is_own_process = not arguments and settings.get("args") is None
+        with watchdog.guarding() if is_own_process else nullcontext():
+            return super().main(*arguments, **settings)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if is_solver_call(args) and not ctx.resilient_parsing:

@@ -9,11 +9,7 @@ from pathlib import Path
 
 import click
 
-from sgpsolve.cli.exits import ALL_OPTIMAL as ALL_OPTIMAL
-from sgpsolve.cli.exits import BAD_INPUT as BAD_INPUT
-from sgpsolve.cli.exits import NOT_SOLVED as NOT_SOLVED
-from sgpsolve.cli.exits import Refusal as Refusal
-from sgpsolve.cli.exits import require_extra
+from sgpsolve.cli.exits import BAD_INPUT, NOT_SOLVED, Refusal, require_extra
 from sgpsolve.cli.options import Flags
 from sgpsolve.cli.outputs import check_outputs
 from sgpsolve.cli.terminal import STANDARD_OUTPUT, Terminal

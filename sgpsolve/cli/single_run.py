@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
-
 from sgpsolve.cli.exits import exit_status
 from sgpsolve.cli.live_view import LiveView
 from sgpsolve.cli.options import Flags
 from sgpsolve.cli.session import Session
-from sgpsolve.cli.watchdog import GRACE_SECONDS, INTERRUPTED, watchdog
+from sgpsolve.cli.watchdog import INTERRUPTED
+from sgpsolve.cli.watched_solve import WatchedSolve
 from sgpsolve.core.result import Result, Status
 from sgpsolve.core.result_json import to_json
-from sgpsolve.modeling.errors import ProblemError
 from sgpsolve.report.changes import changes_report
 from sgpsolve.report.csv_file import result_record
 from sgpsolve.report.solution import solution_report
 from sgpsolve.studies.batch import Finished, solve_batch
 from sgpsolve.studies.executor import ExecutorError, crashed
 from sgpsolve.studies.job import Job
-from sgpsolve.studies.multistart import SearchInterrupted, best_of
-from sgpsolve.studies.solve_task import OVERRUN, load_solver
+from sgpsolve.studies.multistart import SearchInterrupted
 
 
 class SingleRun:
     def __init__(self, job: Job, flags: Flags, session: Session, compared: Result | None) -> None:
         self._job, self._flags, self._session, self._compared = job, flags, session, compared
         self._terminal = session.terminal
-        self._view = LiveView(session.terminal, flags.verbose)
 
     def run(self) -> Status:
         if self._flags.start_from and self._job.solve.start is None:
@@ -49,53 +44,25 @@ class SingleRun:
             return Finished(earlier, resumed=True)
         if self._flags.scheduler and job.starts == 1 and not job.solve.is_search():
             return next(solve_batch([job], session.executor, None))
+        view = LiveView(self._terminal, self._flags.verbose)
+        solve = WatchedSolve(job, view, self._report_overrun, self._report_interruption)
         try:
-            return Finished(self._solve())
+            return Finished(solve.run(session.executor))
         except ExecutorError:
-            if best := self._best_start():
+            if best := solve.best_start():
                 self._report(Finished(best))
             raise
         except Exception as error:
             return Finished(crashed(job, error))
 
-    def _solve(self) -> Result:
-        job = self._job
-        with suppress(ProblemError):  # reading is outside the time limit; `run` reports its errors
-            job.solve.problem()
-            load_solver()
-        allowed = OVERRUN * (job.solve.options.time_limit or math.inf) + GRACE_SECONDS
-        with (
-            watchdog.if_interrupted(self._report_interruption),
-            watchdog.if_overdue(allowed, self._report_overrun),
-            self._view.watching(job) as observers,
-        ):
-            return job.run(self._session.executor, observers)
-
-    def _best_start(self) -> Result | None:
-        """The starts of a discrete model solve its relaxation, which is no answer to it."""
-        ended = self._view.ended_starts
-        if not ended or self._job.solve.is_discrete():
-            return None
-        return best_of(ended, self._job.starts)
-
-    def _search_has_a_point(self) -> bool:
-        """Only the search itself can report that point, so it is worth waiting for."""
-        return self._view.latest is not None and self._view.latest.best is not None
-
-    def _report_interruption(self) -> int | None:
-        if self._search_has_a_point():
-            return None
+    def _report_interruption(self, best: Result | None) -> int:
         self._terminal.clear()
-        if best := self._best_start():
+        if best:
             self._report(Finished(best))
         return INTERRUPTED
 
-    def _report_overrun(self) -> int | None:
-        if self._search_has_a_point():
-            return None
+    def _report_overrun(self, result: Result) -> int:
         self._terminal.clear()
-        message = "Time ran out inside one long step, which was given up; raise --time-limit."
-        result = self._best_start() or self._job.abandoned("limit", message)
         self._session.keep(Finished(result))
         self._report(Finished(result))
         return exit_status([result.status])

@@ -7,6 +7,7 @@ factorisations and linear programs do.
 
 from __future__ import annotations
 
+import gc
 import math
 import os
 import signal
@@ -38,8 +39,18 @@ class _Watchdog:
         self._is_overdue: Callable[[], bool] = lambda: False
         self._turn = threading.RLock()  # so that only one thread writes the final report
 
-    def start(self) -> None:
-        """For a process that is sgpsolve's own, since the watchdog may end it."""
+    @contextmanager
+    def guarding(self) -> Iterator[None]:
+        """Around the whole program, in a process of its own, which the watchdog may end."""
+        self._start()
+        try:
+            yield
+        except SystemExit as ending:
+            if ending.code == INTERRUPTED:  # freeing a large model piece by piece takes seconds
+                _leave(INTERRUPTED)
+            raise
+
+    def _start(self) -> None:
         self._signals, self._wakeup = socket.socketpair()
         self._signals.settimeout(POLL_SECONDS)
         self._wakeup.setblocking(False)
@@ -72,6 +83,7 @@ class _Watchdog:
     def _notice(self, *_: object) -> None:
         with self._turn:
             self._noticed = True
+        gc.freeze()  # or a collection over all of a large model would delay the exit
         raise KeyboardInterrupt
 
     def _watch(self) -> None:
@@ -82,17 +94,16 @@ class _Watchdog:
             with self._turn:
                 waited = time.monotonic() - self._unnoticed_since
                 if waited > PATIENCE_SECONDS and not self._noticed:
-                    _leave(self._on_interrupt())
+                    _leave(self._on_interrupt(), "Interrupted.\n")
                 if self._is_overdue():
                     _leave(self._on_overrun())
 
 
-def _leave(status: int | None) -> None:
+def _leave(status: int | None, remark: str = "") -> None:
     if status is None:
         return
     with suppress(OSError, ValueError):
-        if status == INTERRUPTED:
-            print("Interrupted.", file=sys.stderr, flush=True)
+        print(remark, end="", file=sys.stderr, flush=True)
         sys.stdout.flush()
     os._exit(status)
 

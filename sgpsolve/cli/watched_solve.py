@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 from sgpsolve.cli.live_view import LiveView
 from sgpsolve.cli.watchdog import GRACE_SECONDS, watchdog
@@ -33,7 +35,7 @@ class WatchedSolve:
         allowed = OVERRUN * (self.job.solve.options.time_limit or math.inf) + GRACE_SECONDS
         with (
             watchdog.if_interrupted(self._interrupted),
-            watchdog.if_overdue(allowed, self._overdue),
+            watchdog.if_overdue(allowed, partial(self._overdue, time.perf_counter())),
             self.view.watching(self.job) as observers,
         ):
             return self.job.run(executor, observers)
@@ -52,8 +54,10 @@ class WatchedSolve:
     def _interrupted(self) -> int | None:
         return None if self._search_has_a_point() else self.on_interruption(self.best_start())
 
-    def _overdue(self) -> int | None:
+    def _overdue(self, began: float) -> int | None:
         if self._search_has_a_point():
             return None
         message = "Time ran out inside one long step, which was given up; raise --time-limit."
-        return self.on_overrun(self.best_start() or self.job.abandoned("limit", message))
+        result = self.best_start() or self.job.abandoned("limit", message)
+        result.solve_seconds = time.perf_counter() - began
+        return self.on_overrun(result)

@@ -2,12 +2,11 @@
 
 The tree stays in this process. A subtree that is out still counts in the bound, so the proof never
 depends on a worker's coming back. Each subtree carries the incumbent, and answers are merged in
-the order of lending, not in the order of arrival.
+the order of lending, so the outcome does not depend on which worker is quickest.
 """
 
 from __future__ import annotations
 
-import threading
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,8 +24,6 @@ LONGEST_SILENCE = 0.25
 MOST_LOSSES = 3
 """When more subtrees than this are lost for each worker, with none answered, sharing ends."""
 
-_WORKBENCH = threading.Lock()  # `explore` keeps one tree in a process, and Dask may run threads
-
 
 @dataclass(frozen=True, eq=False)
 class Part:
@@ -36,10 +33,7 @@ class Part:
     hard_limit: float | None = None
 
     def run(self) -> Explored | bool:
-        if self.subtree is None:
-            return True
-        with _WORKBENCH:
-            return explore(self.subtree)
+        return True if self.subtree is None else explore(self.subtree)
 
     def abandoned(self, status: Status, message: str) -> Result:
         return Result(status, message)

@@ -42,12 +42,14 @@ class StartSampler:
             self._problem.model.variable_names,
         )
         given = np.where(np.isnan(start), np.clip(1.0, box.lower, box.upper), start)
-        seen = np.array([*([r.variables[name] for name in names] for r in optima), given])
+        # The box is in kelvin where results and starts are in degrees Celsius or Fahrenheit.
+        offsets = np.array([self._problem.offsets.get(name, 0.0) for name in names])
+        seen = np.array([*(offsets + [r.variables[name] for name in names] for r in optima), given])
         moves = self._moves if optima and self._explored else repeat(self._anywhere)
         self._explored = True
         with np.errstate(all="ignore"):
             points = [next(moves)(shares, seen) for shares in self._latin_hypercube(count)]
-        return [dict(zip(names, point.tolist(), strict=True)) for point in points]
+        return [dict(zip(names, (point - offsets).tolist(), strict=True)) for point in points]
 
     def _anywhere(self, shares: Floats, seen: Floats) -> Floats:
         lower, upper = self._box(seen)

@@ -83,12 +83,20 @@ def test_the_manual_lists_each_option_with_the_commands_that_take_it():
         for parameter in main.get_command(None, name).params:
             if isinstance(parameter, click.Option):
                 actual.setdefault(parameter.opts[-1], set()).add(name)
-    rows = re.findall(r"^\| (?:`-\w`, )?`(--[\w-]+).*?` \| ([a-z, ]+) \|", MANUAL.read_text(), re.M)
+    rows = re.findall(
+        r"^\| (?:`-\w`, )?`(--[\w-]+).*?` \| ([a-z, ]+) \|", MANUAL.read_text("utf-8"), re.M
+    )
     assert {flag: set(commands.split(", ")) for flag, commands in rows} == actual
 
 
 def test_the_manual_lists_each_key_of_the_result():
-    first_cells = " ".join(re.findall(r"^\| (`.*?) \|", MANUAL.read_text(), re.MULTILINE))
+    first_cells = " ".join(re.findall(r"^\| (`.*?) \|", MANUAL.read_text("utf-8"), re.MULTILINE))
     assert [
         key for key in json.loads(to_json(Result("limit", ""))) if f"`{key}`" not in first_cells
     ] == []
+
+
+def test_the_manual_lists_each_key_of_check(tmp_path):
+    (line,) = json_lines(invoke("check", write(tmp_path / "fence.yaml", FENCE), "--json").stdout)
+    section = MANUAL.read_text(encoding="utf-8").partition("## check")[2].partition("\n## ")[0]
+    assert [key for key in line if f"`{key}`" not in section] == []

@@ -12,8 +12,9 @@ from tests.command_line import VALLEYS, json_lines, write
 # Key stretching stands for a factorisation: one call that runs for many minutes, and heeds nothing.
 STUCK_PROGRAM = """
 import hashlib, os, sys
-from sgpsolve.cli import main, single_run
+from sgpsolve.cli import main, watched_solve
 from sgpsolve.core.result import Result
+from sgpsolve.studies import multistart
 from sgpsolve.studies.solve_task import SolveTask
 
 def run(task, *_, **__):
@@ -23,7 +24,9 @@ def run(task, *_, **__):
     hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
 
 SolveTask.run = run
-single_run.GRACE_SECONDS = 0.1
+SolveTask.is_search = lambda _: False
+watched_solve.load_solver = multistart.load_solver = lambda: None
+watched_solve.GRACE_SECONDS = 0.1
 main()
 """
 

@@ -49,3 +49,9 @@ def test_later_rounds_build_on_the_best_optimum():
     first, later = (values(sampler.draw(6, [BEST]))[:, 2] == 1e-3 for _ in range(2))
     assert not first.any()
     assert later.any()
+
+
+def test_starts_are_in_the_declared_degrees():
+    text = "variables: {T: {units: degC, lower: 20, upper: 80}}\nminimize: T"
+    points = StartSampler(parse(text.encode(), "oven.yaml"), 0).draw(4, [])
+    assert sorted((point["T"] - 20) // 15 for point in points) == [0, 1, 2, 3]
