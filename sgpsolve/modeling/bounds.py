@@ -10,6 +10,8 @@ from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.domains import is_discrete, outermost_members
 from sgpsolve.modeling.errors import Fault, FaultLog
 from sgpsolve.modeling.expression import Expression, Variable
+from sgpsolve.modeling.units.conversion import held_unit
+from sgpsolve.modeling.units.unit import unit_of
 
 SMALL_START = 1e-3
 """Where a strictly positive variable starts if it was told to start at zero or below."""
@@ -42,10 +44,20 @@ def bounds_of(variable: Variable, log: FaultLog) -> Bounds:
         inside = min(max(start, lower), upper)
         if positive and inside == 0:
             inside = SMALL_START * min(1.0, upper)
-        text = f"the start {start:g} of {variable.name} is outside its bounds; using {inside:g}"
+        given, used = _as_declared(variable, start, inside)
+        text = f"the start {given:g} of {variable.name} is outside its bounds; using {used:g}"
         log.warn(text, variable.line)
         start = inside
     return Bounds(lower, upper, start, positive)
+
+
+def _as_declared(variable: Variable, *values: float) -> list[float]:
+    """For a message: in degC, where the model holds the variable in K."""
+    try:
+        offset = unit_of(variable.units).offset - held_unit(variable).offset
+    except Fault:  # reported already
+        offset = 0.0
+    return [round(value - offset, 9) if offset else value for value in values]
 
 
 def _number(variable: Variable, role: str, given: object, default: float) -> float:
@@ -69,6 +81,7 @@ def _check(variable: Variable, lower: float, upper: float, start: float) -> None
             "Add a lower bound: -inf lets it be negative, and 0 lets it be zero",
         )
     if lower > upper:
+        lower, upper = _as_declared(variable, lower, upper)
         cause = f"the lower bound {lower:.15g} of {name} is above its upper bound {upper:.15g}"
         raise Fault(cause, "Swap them, or correct the one that is wrong")
     if lower == math.inf or upper == -math.inf:

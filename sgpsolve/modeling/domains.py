@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from numbers import Real
 
 import numpy as np
@@ -13,6 +13,7 @@ from sgpsolve.core.box import Box, Domains
 from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.expression import Expression, Variable
+from sgpsolve.modeling.units.rounding import tidy
 
 ON_BOUND = 1e-12
 """A member this near a bound, relatively, is within it: 0.3/0.1 is not quite 3 in floating point.
@@ -95,7 +96,7 @@ def _step(variable: Variable) -> float:
 def _catalogue(variable: Variable, lower: float, upper: float) -> list[float]:
     """The distinct values within the bounds, rising."""
     given: object = variable.values
-    if isinstance(given, str) or not isinstance(given, Iterable):
+    if isinstance(given, str) or not isinstance(given, Collection):
         cause = f"the values of {variable.name} are not a list"
         raise Fault(cause, "List the numbers that it may take, as in [1.5, 2, 3]")
     members = sorted({_member(variable, "a value", value) for value in given})
@@ -114,7 +115,7 @@ def _member(variable: Variable, role: str, given: object) -> float:
     if variable.integer and not float(value).is_integer():
         cause = f"{variable.name} is an integer, but {role} is {value:g}"
         raise Fault(cause, "Remove integer: a step or a list of values makes it discrete already")
-    return float(value)
+    return float(value) if variable.units is None else tidy(float(value))
 
 
 def _empty(variable: Variable, members: str, lower: float, upper: float) -> Fault:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from sgpsolve.core.result import Result
 from sgpsolve.modeling.domains import Choices
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.modeling.units.registry import tidy
+from sgpsolve.modeling.units.rounding import tidy
 from sgpsolve.postsolve.folded import price_folded_variables
 
 READING_DECIMALS = 12

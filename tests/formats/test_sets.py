@@ -76,6 +76,7 @@ def test_an_element_is_set_by_its_member(name):
         ("", "sum(x[i] for i in 1..4 if 1 < i < 4)", {2: 1, 3: 1}),
         ("sets: {odd: [1, 3]}", "sum(x[i] for i in 1..4 if i not in odd)", {2: 1, 4: 1}),
         ("sets: {late: i in all if i > 2, all: 1..n}", "sum(x[i] for i in late)", {3: 1, 4: 1}),
+        ("sets: {a: {1, 2}, b: [2, 4], c: [a, b]}", "sum(x[i] for i in c)", {1: 1, 2: 1, 4: 1}),
         ("sets: {arcs: [[1, 2], [3, 4]]}", "sum(j*x[i] for (i, j) in arcs)", {1: 2, 3: 4}),
         ("", "sum(i*x[j] for i in 1..3 for j in out[i])", {2: 1, 4: 4}),
         ("", "sum(out[1])*x[1] + max(x_)*x[2]", {1: 6, 2: 7}),

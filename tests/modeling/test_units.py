@@ -150,6 +150,7 @@ def test_converting_twice_changes_nothing(text):
         ("max(A, T) >= 0", "Give max like quantities"),
         ("1[USD] >= 1[EUR]", "money (USD), but 1[EUR] is money (EUR)"),
         ("T - sink >= 10[degC]", "Give a difference in K"),
+        ("400[K] >= T + 10[degC]", "adds two temperatures"),
         ("T >= 0", "0[degC]"),
         ("A >= 3[sqm]", "unknown unit 'sqm'"),
     ],
@@ -163,6 +164,16 @@ def test_unlike_dimensions_are_refused_with_their_line(row, words):
 def test_an_error_in_a_definition_is_reported_once_where_it_stands():
     [message] = errors(ROD.replace("area*length", "area + length"))
     assert message.startswith("p.yaml:10: area is area (m^2), but length is length (m)")
+
+
+@pytest.mark.parametrize(("value", "words"), [("2 m + 3 m", "2[m]"), ("10^3 m", "1e3[m]")])
+def test_a_formula_takes_its_units_in_brackets(value, words):
+    assert words in errors(ROD.replace("2 m", value))[0]
+
+
+def test_a_message_gives_temperatures_as_declared():
+    [message] = errors(RADIATOR.replace("upper: 80", "lower: 90, upper: 80"))
+    assert "lower bound 90 of T is above its upper bound 80" in message
 
 
 def test_a_unit_that_is_also_a_declared_name():

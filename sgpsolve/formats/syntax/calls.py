@@ -56,7 +56,7 @@ class Calls(References):
             opening, several = ",", self._several() if function in functions.AGGREGATES else None
             arguments += [self._sum()] if several is None else several
         self.expect(")")
-        if several is None and function in functions.AGGREGATES:
+        if several is None and function in functions.AGGREGATES and not self._spoilt:
             self._check_listed(function, len(arguments), start)
         return arguments
 

@@ -15,7 +15,7 @@ from sgpsolve.formats.syntax.references import References
 from sgpsolve.formats.syntax.unknown import not_a_number
 from sgpsolve.modeling.errors import Fault
 from sgpsolve.modeling.expression import Expression, Number
-from sgpsolve.modeling.units.registry import tidy
+from sgpsolve.modeling.units.rounding import tidy
 
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,

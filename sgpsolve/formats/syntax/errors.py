@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from itertools import takewhile
 
@@ -64,7 +65,10 @@ def stray_unit(tokens: list[str], position: int, is_known: Callable[[str], bool]
         return None
     number = tokens[position - 1]
     unit = "".join(takewhile(lambda t: t not in _AFTER_UNIT, tokens[position : position + 12]))
+    unit = re.sub(r"[*/][\d.].*", "", unit)
     cause = f"{quoted(token)} follows the number {quoted(number)}, and is not declared"
+    if position > 1 and tokens[position - 2] in ("^", "**"):
+        return Fault(cause, f"If it is a unit, write the number in one piece, as in 1e3[{unit}]")
     return Fault(cause, f"If it is a unit, put it in brackets, as in {number}[{unit}]")
 
 

@@ -49,6 +49,8 @@ class Scope:
         self.tables: dict[str, Members] = {}
         self.columns: dict[str, Callable[[], None]] = {}
         """Each declares a table's column. It is called when the column is first used."""
+        self.headings: list[str] = []
+        """The names of all the tables' columns."""
         self.members: set[Member] = set()
         self.keyed: dict[str, list[Index]] = {}
         """The keys of each constant written as a mapping. A range over it runs over them."""
@@ -204,8 +206,8 @@ class Scope:
         if key not in self._guesses:
             names = [*self.announced, *self.indices, *self.columns, *self.families, *self.tables]
             names += [member for member in self.members if isinstance(member, str)]
-            self._guesses[key] = nearest(key, filter(is_name, names))
-        return unknown.unknown_name(name, self._guesses[key])
+            self._guesses[key] = nearest(key, (n for n in names if is_name(n) and n != key))
+        return unknown.unknown_name(name, self._guesses[key], self.headings)
 
     def report(self, fault: Fault, line: int) -> None:
         if self.indices and ("[" in fault.cause or "zero" in fault.cause):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
+from sgpsolve.core.phrases import listed
 from sgpsolve.formats.syntax.members import Chosen, Index, Label, Value, element_name, index_text
 from sgpsolve.modeling.errors import Fault, nearest, quoted
 
@@ -17,8 +18,10 @@ _UNDECLARED = {
 }
 
 
-def unknown_name(name: str, guess: str | None) -> Fault:
+def unknown_name(name: str, guess: str | None, headings: list[str]) -> Fault:
     remedy = _UNDECLARED.get(name, "Declare it under variables or constants")
+    if headings:
+        remedy += f". The tables' columns are {listed(headings)}"
     return Fault(f"unknown name {quoted(name)}", f"Did you mean {guess}?" if guess else remedy)
 
 

@@ -52,6 +52,7 @@ class Columns:
             if entry.failed:
                 scope.tables.setdefault(canonical(key.text), Members([]))
                 scope.broken.add(canonical(key.text))
+        scope.headings = list(self._sources)
         for name, sources in self._sources.items():
             for source in sources:
                 scope.columns[source.qualified] = partial(self._declare, source.qualified, [source])

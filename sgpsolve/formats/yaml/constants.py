@@ -20,7 +20,7 @@ from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.errors import Fault, nearest, quoted
 from sgpsolve.modeling.expression import Constant, Expression, bottom_up
 from sgpsolve.modeling.units.conversion import Converter
-from sgpsolve.modeling.units.registry import tidy
+from sgpsolve.modeling.units.rounding import tidy
 from sgpsolve.modeling.units.unit import Unit, is_literal, unit_of
 
 _KEYS = ("value", "units", "description", "default")

@@ -32,7 +32,9 @@ class SetEntry(Entry):
 
 
 def members_of(node: Node, name: str, scope: Scope) -> list[Index]:
-    """From a list of members or of tuples, or from a range."""
+    """From a list of members, of tuples or of other sets, or from a range."""
+    if isinstance(node, Map) and all(is_empty(value) for _, value in node.pairs):
+        node = List(node.line, [key for key, _ in node.pairs])  # {a, b}, as on paper
     if isinstance(node, Map) or is_empty(node):
         raise Fault(f"{name} is not a list", _REMEDY, node.line)
     if isinstance(node, Scalar):
@@ -44,8 +46,11 @@ def members_of(node: Node, name: str, scope: Scope) -> list[Index]:
     for item in node.items:
         if isinstance(item, Scalar) and not item.text.strip():
             continue
-        for index in _indices(item, scope):
-            if index in members:
+        is_union = isinstance(item, Scalar) and item.text != name and _is_set(item.text, scope)
+        for index in (
+            indices_in(as_scalar(item, name), scope) if is_union else _indices(item, scope)
+        ):
+            if index in members and not is_union:
                 cause = f"{name} has the member {quoted(index_text(index))} twice"
                 raise Fault(cause, "Remove one of them", item.line)
             if members and len(index) != len(next(iter(members))):
@@ -53,6 +58,11 @@ def members_of(node: Node, name: str, scope: Scope) -> list[Index]:
                 raise Fault(cause, "Give single members, or pairs such as [a, b]", item.line)
             members[index] = None
     return list(members)
+
+
+def _is_set(name: str, scope: Scope) -> bool:
+    entry = scope.announced.get(name)
+    return name in scope.tables or (entry is not None and entry.section == "sets")
 
 
 def _indices(item: Node, scope: Scope) -> Iterator[Index]:
@@ -68,8 +78,8 @@ def _indices(item: Node, scope: Scope) -> Iterator[Index]:
 
 def written_members(node: Node) -> Iterator[Member]:
     if isinstance(node, Map):
-        for _, value in node.pairs:
-            yield from written_members(value)
+        for key, value in node.pairs:
+            yield from [member_of(key.text)] if is_empty(value) else written_members(value)
     elif isinstance(node, List):
         for item in node.items:
             if not isinstance(item, Scalar):

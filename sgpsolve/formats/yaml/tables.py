@@ -124,7 +124,11 @@ def _written(given: dict[str, list[Node]], scope: Scope) -> Table:
             raise Fault(cause, "Make the columns equally long, with decimal points", line)
         scalars = [as_scalar(node, "a cell") for node in nodes]
         cells = [_cell(scalar, scope) for scalar in scalars]
-        is_key = heading == first and (not heading or any(isinstance(c, Label) for c in cells[:1]))
+        is_text = any(isinstance(cell, Label) for cell in cells)
+        if is_text:  # then a bare name is a member, even if it is a constant's too
+            pairs = zip(scalars, cells, strict=True)
+            cells = [Label((member_of(s.text),)) if is_name(s.text) else cell for s, cell in pairs]
+        is_key = heading == first and (is_text or not heading)
         if is_key:
             rows = _row_names(scalars)
             cells = [Label((row,)) if isinstance(row, str) else float(row) for row in rows]

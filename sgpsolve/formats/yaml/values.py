@@ -29,7 +29,8 @@ _LEADING_NUMBER = re.compile(
     (?P<space>\s*)""",
     re.VERBOSE,
 )
-_UNIT_START = re.compile(r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]|[°℃%$€£]|1\s*/\s*[^\W\d]|1/\(")
+_UNIT_START = re.compile(r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]|[°℃%$€£]|1\s*/\s*[^\W\d]|1/\(|(?<=\s)/[^\W\d]")
+_ARITHMETIC = re.compile(r"\+|\s-|(?<!\*)[*/]\s*[0-9.]+(?![0-9.]*\))")
 
 
 def reader_of(node: Node, name: str, scope: Scope, takes_members: bool = False) -> Reader:
@@ -96,10 +97,16 @@ def quantity(scalar: Scalar, scope: Scope, takes_members: bool = False) -> Expre
     number = _LEADING_NUMBER.match(scalar.text)
     if not number or not _UNIT_START.match(scalar.text, number.end()):
         return None
+    if _ARITHMETIC.search(scalar.text, number.end()):
+        return None
     if takes_members and member_of(scalar.text) in scope.members:
         return None
     text = scalar.text[number.end() :].strip()
     declared = [scope.is_known(token) for token in tokenize(text) if is_name(token)]
+    if text.startswith("/"):
+        if any(declared):
+            return None
+        text = f"1{text}"
     is_ambiguous = bool(declared) and all(declared)
     if is_ambiguous and not number["space"]:
         return None

@@ -115,6 +115,7 @@ class VariableEntry(Entry):
             mark_as_index(variable.step)
         if self._values is not None:
             variable.values = self._values(index)
+            self.scope.budget.spend(len(variable.values))
         if self._options is not None:
             options, variable.choices = self._options(index)
             variable.integer, variable.lower, variable.upper = True, 1.0, float(len(options))

@@ -39,7 +39,7 @@ from sgpsolve.modeling.units.dimension import (
     times,
 )
 from sgpsolve.modeling.units.factors import rebuilt, scaled, shifted, without_factors
-from sgpsolve.modeling.units.registry import tidy
+from sgpsolve.modeling.units.rounding import tidy
 from sgpsolve.modeling.units.unit import Unit, coherent, unit_of
 
 

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from sgpsolve.modeling.units.dimension import BASES, CURRENCIES, Dimension, dimension
+from sgpsolve.modeling.units.rounding import tidy
 
 # Engineers' spellings that Pint lacks, or reads as something else (cfm as centifermi).
 _SPELLINGS = {
@@ -68,8 +69,3 @@ def definition(name: str) -> Definition | None:
         return Definition(tidy(one), dimension(**exponents), 0.0)
     degree = registry.Quantity(1.0, f"delta_{unit}").to_base_units().magnitude
     return Definition(tidy(degree), dimension(**exponents), round(zero / degree, 9))
-
-
-def tidy(value: float) -> float:
-    """Without the rounding error in the last digit, so that a foot is exactly 12 inches."""
-    return float(f"{value:.15g}")

@@ -191,6 +191,8 @@ class ConvertedStatement:
             cause = f"{first} and {second} are not both temperatures, or both differences"
             raise Fault(cause, _DIFFERENCE)
         for side, other in ((left, right), (right, left)):
+            if (self._converter.measure(side).readings or 0) > 1 and not children(other):
+                raise Fault(f"{self._converter.shown(side)} adds two temperatures", _DIFFERENCE)
             if isinstance(other, Constant) and other.units:
                 self._doubt_difference(side, unit_of(other.units), line)
 

@@ -12,6 +12,7 @@ from sgpsolve.modeling.errors import Fault, quoted
 from sgpsolve.modeling.expression import Constant, Expression
 from sgpsolve.modeling.units import registry
 from sgpsolve.modeling.units.dimension import DIMENSIONLESS, Dimension, coherent_text, times
+from sgpsolve.modeling.units.rounding import tidy
 
 LONGEST = 200
 """Characters in a unit. This also bounds how deeply its parentheses can nest."""
@@ -84,7 +85,7 @@ def _parsed(text: str) -> Unit:
         raise reader.unreadable() from None
     if not 0 < unit.scale < math.inf:
         raise reader.unreadable()
-    return unit._replace(text=text, scale=registry.tidy(unit.scale))
+    return unit._replace(text=text, scale=tidy(unit.scale))
 
 
 class _Reader:
