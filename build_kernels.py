@@ -51,7 +51,7 @@ def translated(source: str) -> str:
     """The source with its primitives in their compiled form, and its line numbers unchanged."""
     source = source.replace("from math import", "from cython.cimports.libc.math import")
     source = re.sub(
-        r"(cython\.cimports\.libc\.math import .*)\binf\b", r"\1INFINITY as inf", source
+        r"(cython\.cimports\.libc\.math import .*)\binf\b", r"\1HUGE_VAL as inf", source
     )
     source = re.sub(r"from (sgpsolve\.algebra\.elementwise) ", r"from cython.cimports.\1 ", source)
     source = re.sub(r"^ +each,$|(?<= )each, |, each$", "", source, flags=re.MULTILINE)
@@ -120,7 +120,8 @@ def build() -> bool:
     names = [".".join(kernel.relative_to(ROOT).with_suffix("").parts) for kernel in kernels]
     shared = binary(SHARED, False)  # first and alone, so that a missing compiler is soon known
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        binaries = list(pool.map(lambda name: binary(name, choice == "checked"), names))
+        jobs = [pool.submit(binary, name, choice == "checked") for name in names]
+    binaries = [job.result() for job in jobs]
     for name, source in zip([SHARED, *names], [shared, *binaries], strict=True):
         parts = name.removeprefix("sgpsolve.").removeprefix("_compiled.").split(".")
         target = folder.joinpath(*parts[:-1], parts[-1] + SUFFIX)

@@ -6,13 +6,16 @@ import numpy as np
 from scipy.linalg.lapack import dpstrf
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, distinct, marked, sum_by
-from sgpsolve.algebra.gram import factored_gram
+from sgpsolve.algebra.gram import Gram
 
 DENSE_ENTRIES = 10_000
+"""Up to this many, LAPACK on the whole matrix is quicker than a sparse analysis."""
 DEPENDENT = 1e-10
 """The squared sine of a row's angle to the span of the others, below which it lies in it."""
 EQUILIBRATION_SWEEPS = 4
+"""Enough to bring rows and columns within a small factor, which is all that DEPENDENT needs."""
 REGULARISATION = 1e-14
+"""Keeps a dependent row's pivot from being exactly 0, and is far below DEPENDENT."""
 
 
 def dependent_rows(
@@ -62,14 +65,14 @@ def _sparse_dependent(
 ) -> Mask:
     """A vanishing pivot of the rows' Gram matrix marks a row spanned by those before it.
 
-    Rows that share a very long column are left out, as the Gram matrix would be dense.
+    Rows that share a very long column are left out, as the Gram matrix would be dense. If it is
+    still costly to factor, no row is reported.
     """
     crowded = np.bincount(column)[column] > 10 * np.sqrt(shape[0]) + 100
     left_out = marked(row[crowded], shape[0])
     kept = ~left_out[row]
     diagonal = np.full(shape[0], REGULARISATION)
-    solver = factored_gram(column[kept], row[kept], values[kept], diagonal)
-    if solver is None:
+    factors = Gram(column[kept], row[kept], values[kept], diagonal).factored()
+    if factors is None:
         return np.zeros(shape[0], bool)
-    _, pivots, order = solver.factors()
-    return marked(order[np.abs(pivots) < DEPENDENT], shape[0]) & ~left_out
+    return (np.abs(factors.pivots()) < DEPENDENT) & ~left_out

@@ -70,10 +70,35 @@ class Program:
     """The start was chosen for its basin, so an engine should not wander from it."""
     calls: Calls | None = None
     """Only the barrier engine takes a program that has these."""
+    original_columns: Indices | None = None
+    original_constraints: Indices | None = None
+    """After presolve: the number that each variable, and each constraint, had before it."""
 
     @property
     def sizes(self) -> Floats:
         return np.ones(self.variable_count) if self.natural_sizes is None else self.natural_sizes
+
+    def gradient(self, x: Floats, weights: Floats) -> Floats:
+        """Of the weighted sum of the rows, with their logarithms and calls."""
+        gradient = self.terms.gradient(x, weights)
+        if self.logarithms is not None:
+            row, column, coefficients = self.logarithms
+            np.add.at(gradient, column, weights[row] * coefficients / x[column])
+        if self.calls is not None:
+            for kind, operator in enumerate(self.calls.operators):
+                row, column = (part[self.calls.kinds == kind] for part in self.calls[:2])
+                np.add.at(gradient, column, weights[row] * operator.slope(x[column]))
+        return gradient
+
+    def dependencies(self) -> tuple[Indices, Indices]:
+        """Pairs of an auxiliary variable and a variable that its row computes it from."""
+        further = [part for part in (self.logarithms, self.calls) if part is not None]
+        row = np.concatenate([self.terms.entry_row, *(part.row for part in further)])
+        used = np.concatenate([self.terms.entry_column, *(part.column for part in further)])
+        user = row + self.variable_count - self.terms.row_count
+        first = self.variable_count - (self.auxiliaries.size if self.auxiliaries else 0)
+        is_input = (user >= first) & (user != used)
+        return user[is_input], used[is_input]
 
     @property
     def variable_count(self) -> int:

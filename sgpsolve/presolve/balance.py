@@ -9,11 +9,11 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, sum_by
-from sgpsolve.algebra.gram import factored_gram
+from sgpsolve.algebra.gram import Gram
 from sgpsolve.core.terms import TermMatrix
 
 LARGEST_DENSE = 4000
-"""Terms times unknowns."""
+"""Terms times unknowns. Up to here, dense normal equations are quicker than a sparse analysis."""
 LONGEST_TERM = 50
 """Longer products are left out, as they would make the normal equations dense."""
 
@@ -32,7 +32,10 @@ def balanced_logs(terms: TermMatrix, guess: Floats, firmness: Floats) -> Floats:
     diagonal = np.concatenate((firmness, np.full(terms.row_count, 1e-10)))
     right = -sum_by(unknown, slopes * misfit[term], len(diagonal))
     small = terms.term_count * len(diagonal) <= LARGEST_DENSE and len(diagonal) < 100
-    step = (_solve_dense if small else _solve_sparse)(term, unknown, slopes, diagonal, right)
+    if small:
+        step = _solve_dense(term, unknown, slopes, diagonal, right)
+    else:
+        step = Gram(term, unknown, slopes, diagonal).solve(right)
     return guess + np.nan_to_num(step[:count])
 
 
@@ -42,11 +45,3 @@ def _solve_dense(
     matrix = np.zeros((term.max(initial=0) + 1, len(diagonal)))
     matrix[term, unknown] = slopes
     return np.linalg.solve(matrix.T @ matrix + np.diag(diagonal), right)
-
-
-def _solve_sparse(
-    term: Indices, unknown: Indices, slopes: Floats, diagonal: Floats, right: Floats
-) -> Floats:
-    solver = factored_gram(term, unknown, slopes, diagonal)
-    solution: Floats = np.zeros(len(right)) if solver is None else solver.solve(right)
-    return solution

@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.program import Program
 from sgpsolve.presolve.reduction import (
     Reduction,
@@ -15,9 +17,12 @@ from sgpsolve.presolve.reduction import (
     row_weights,
     without_rows,
 )
+from sgpsolve.presolve.standard_form import standard_form
 
 SAME_BOUND = 1e-12
+"""Bounds this close, relative to their size, differ only by the rounding of a root."""
 NEAR_BOUND = 1e-2
+"""A row whose bound is further off, relative to the variable, gets no multiplier back."""
 
 
 def rows_to_bounds(program: Program) -> Reduction | None:
@@ -61,6 +66,18 @@ def rows_to_bounds(program: Program) -> Reduction | None:
 
     bounded = replace(program, lower=lower, upper=upper, positive=program.positive | (lower > 0))
     return Reduction(without_rows(bounded, dropped), restore)
+
+
+def stated_box(model: Model, box: Box) -> Box:
+    """The box, with the bounds that the model writes as rows in a single variable."""
+    wide = np.full(model.rows.column_count - len(box), np.inf)
+    rows = replace(model, intermediates=None, objective_function=None)
+    lower, upper = np.append(box.lower, -wide), np.append(box.upper, wide)
+    columns = Box(lower, upper, np.append(box.positive, wide < 0))
+    bounded = rows_to_bounds(standard_form(rows, columns, lower))
+    if bounded is None:
+        return box
+    return box.narrowed(bounded.program.lower[: len(box)], bounded.program.upper[: len(box)])
 
 
 def _solve_for_variable(program: Program, entries: Indices) -> tuple[Indices, Floats]:

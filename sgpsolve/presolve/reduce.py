@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.program import Program
@@ -16,7 +19,9 @@ from sgpsolve.presolve.redundancy import (
 from sgpsolve.presolve.substitution import eliminate_monomial_equalities, fix_variables
 
 MOST_PASSES = 8
+"""Each pass halves a chain of equalities, so these leave under a hundredth of it."""
 WORTH_ANOTHER_PASS = 0.03
+"""A pass that removes a smaller share of the variables costs more than the next would save."""
 
 
 class Presolved:
@@ -26,21 +31,29 @@ class Presolved:
     are, and the conflict is then explained on the user's own model.
     """
 
-    def __init__(self, program: Program, thorough: bool) -> None:
-        self.program = program
+    def __init__(self, program: Program, thorough: bool, eliminates: bool = True) -> None:
+        """Without `eliminates`, no variable is put in terms of others, so any may gain a bound."""
+        self.program = replace(
+            program,
+            original_columns=np.arange(program.variable_count),
+            original_constraints=np.arange(program.constraint_count),
+        )
         self._restores: list[Restore] = []
         self._apply(fix_variables)
         if not thorough or program.objective_function is not None:
             return
         if program.auxiliaries is not None:  # the other reductions would disturb their rows
-            if self._apply(rows_to_bounds):
-                self._apply(fix_variables)
+            for _ in range(MOST_PASSES):
+                if not (self._apply(rows_to_bounds) and self._apply(fix_variables)):
+                    break
+            self._apply(drop_true_rows)
             return
         for _ in range(MOST_PASSES):
             before = self.program.variable_count
             if self._apply(rows_to_bounds):
                 self._apply(fix_variables)
-            self._apply(eliminate_monomial_equalities)
+            if eliminates:
+                self._apply(eliminate_monomial_equalities)
             if before - self.program.variable_count <= WORTH_ANOTHER_PASS * before:
                 break
         self._apply(drop_true_rows)

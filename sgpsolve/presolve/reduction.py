@@ -22,7 +22,7 @@ class Reduction(NamedTuple):
 
 def without_rows(program: Program, dropped: Mask) -> Program:
     """`dropped` counts rows as the term matrix does, so it starts with False for the objective."""
-    kept = ~dropped
+    kept, numbers = ~dropped, program.original_constraints
     logarithms, calls = program.logarithms, program.calls
     if logarithms is not None:
         row, column, coefficients = (part[kept[logarithms.row]] for part in logarithms)
@@ -35,6 +35,7 @@ def without_rows(program: Program, dropped: Mask) -> Program:
         terms=program.terms.select_rows(kept),
         is_equality=program.is_equality[kept[1:]],
         multipliers=None if program.multipliers is None else program.multipliers[kept[1:]],
+        original_constraints=None if numbers is None else numbers[kept[1:]],
         logarithms=logarithms,
         calls=calls,
     )

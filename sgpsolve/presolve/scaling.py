@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked, sum_by
+from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.balance import balanced_logs
 
@@ -17,6 +19,17 @@ RESOLVED = 1e-7
 """Of the largest term. A millionth of this is near rounding, and all that a zero can be held to."""
 ROUNDED_AWAY = 1e-13
 OBJECTIVE_FLOOR = 1e-2
+
+
+def model_sizes(model: Model, box: Box) -> Floats:
+    """The `natural_sizes` of a model's variables, from its rows and its functions' arguments."""
+    if (parts := model.intermediates) is None:
+        return natural_sizes(model.rows, box.lower, box.upper, box.positive)
+    wide = np.full(len(parts), np.inf)
+    lower, upper = np.append(box.lower, -wide), np.append(box.upper, wide)
+    positive = np.append(box.positive, parts.where(lambda row: row.is_positive))
+    terms = TermMatrix.stack([model.rows, parts.arguments])
+    return natural_sizes(terms, lower, upper, positive)[: len(box)]
 
 
 def natural_sizes(terms: TermMatrix, lower: Floats, upper: Floats, positive: Mask) -> Floats:
@@ -64,18 +77,24 @@ def size_floors(terms: TermMatrix, sizes: Floats, positive: Mask) -> Floats:
 
 
 def objective_size(terms: Floats, constant: float, floor: float) -> float:
-    """What a gain in the objective is measured against, given its varying terms and their floor.
+    """What a gain in the objective is measured against, given its varying terms and their floor."""
+    sizes = np.abs(terms)
+    largest, smallest = sizes.max(initial=0.0), sizes.min(initial=np.inf, where=sizes > 0)
+    return size_of_sum(float(terms.sum()), float(largest), float(smallest), constant, floor)
+
+
+def size_of_sum(
+    varying: float, largest: float, smallest: float, constant: float, floor: float
+) -> float:
+    """`objective_size`, from the varying terms' sum and their extreme magnitudes other than 0.
 
     That is the size of those terms, so a large constant cannot hide a poor answer. Where they
     cancel it is nearer to what they leave, so that (x - 1e4)^2 cannot hide (y - 1)^2 either.
     """
-    sizes, varying = np.abs(terms), float(terms.sum())
-    largest = float(sizes.max(initial=0.0))
     # What rounding leaves of cancelled terms is no measure, and would hide the terms below it.
     left = CANCELLING * (min(abs(varying), abs(varying + constant)) - ROUNDED_AWAY * largest)
     size = max(largest, abs(varying))
     if left < size:
-        smallest = float(sizes.min(initial=largest, where=sizes > 0))
         size = max(left, min(smallest, RESOLVED * largest))
     return max(size, OBJECTIVE_FLOOR * floor, 1e-300)
 

@@ -9,6 +9,7 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, ranges, sum_by
 from sgpsolve.core.program import Auxiliaries, Program
 from sgpsolve.core.terms import TermMatrix
+from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.presolve.fingerprints import merge_like_terms
 from sgpsolve.presolve.reduction import (
     Reduction,
@@ -24,6 +25,7 @@ SMALLEST_PIVOT = 0.2
 MOST_FILL = 60
 """New exponents that one substitution may add to the matrix."""
 LARGEST_LOG_COEFFICIENT = 200.0
+"""A substitution may not take a coefficient further, or products of a few would overflow."""
 
 
 def fix_variables(program: Program) -> Reduction | None:
@@ -37,11 +39,11 @@ def fix_variables(program: Program) -> Reduction | None:
     if not fixed.any():
         return None
     values = plain_start(program.lower, program.upper, program.positive, program.start)
-    dropped = np.zeros(program.terms.row_count, bool)
+    dropped, before = np.zeros(program.terms.row_count, bool), program
     if (auxiliaries := program.auxiliaries) is not None:
         own = len(fixed) - auxiliaries.size
         values[own:] = auxiliaries.evaluate(values[:own])
-        fixed = with_constant_auxiliaries(program, fixed, values)
+        fixed = _with_constant_auxiliaries(program, fixed, values)
         dropped[-auxiliaries.size :] = fixed[own:]
 
         def evaluate(x: Floats) -> Floats:
@@ -67,31 +69,47 @@ def fix_variables(program: Program) -> Reduction | None:
     def restore(x: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
         whole = values.copy()
         whole[~fixed] = x
-        return whole, row_weights(dropped, multipliers)[1:]
+        weights = row_weights(dropped, multipliers)
+        if dropped.any():
+            _price_definitions(before, whole, weights, np.flatnonzero(dropped))
+        return whole, weights[1:]
 
     return Reduction(_without_variables(program, reduced, fixed), restore)
 
 
-def with_constant_auxiliaries(program: Program, fixed: Mask, values: Floats) -> Mask:
+def _price_definitions(program: Program, x: Floats, weights: Floats, rows: Indices) -> None:
+    """Give these rows of auxiliary variables the weights that the chain rule implies.
+
+    Each pass settles one more level. A row that fixed the variables beneath them needs the result.
+    """
+    columns = rows + len(x) - len(weights)
+    rates = np.ones(len(weights))  # of a row's variable, as the rest of the row rises
+    if (logarithms := program.logarithms) is not None:
+        is_exp = logarithms.column == logarithms.row + len(x) - len(weights)
+        rates[logarithms.row[is_exp]] = x[logarithms.column[is_exp]]
+    for _ in rows:
+        change = np.nan_to_num(
+            program.gradient(x, weights)[columns] * rates[rows], posinf=0.0, neginf=0.0
+        )
+        weights[rows] += change
+        if (np.abs(change) <= ROUNDING * np.abs(weights[rows])).all():
+            return
+
+
+def _with_constant_auxiliaries(program: Program, fixed: Mask, values: Floats) -> Mask:
     """`fixed`, and the auxiliary variables that then depend on no free variable.
 
     One whose value is outside its domain stays free, for the engine to find the conflict.
     """
     terms, count = program.terms, len(fixed)
     first = count - (program.auxiliaries.size if program.auxiliaries else 0)
-    defined = np.arange(terms.row_count) + count - terms.row_count
-    further = [part for part in (program.logarithms, program.calls) if part is not None]
-    row = np.concatenate([terms.entry_row, *(part.row for part in further)])
-    column = np.concatenate([terms.entry_column, *(part.column for part in further)])
-    is_input = (defined[row] >= first) & (defined[row] != column)
     possible = np.isfinite(values) & (program.lower <= values) & (values <= program.upper)
     possible[:first] = False
     while True:
         zero_factor = (fixed & (values == 0))[terms.entry_column] & (terms.exponents > 0)
-        vanished = marked(terms.entry_term[zero_factor], terms.term_count)
-        varies = is_input & ~fixed[column]
-        varies[: len(zero_factor)] &= ~vanished[terms.entry_term]
-        constant = possible & ~fixed & ~marked(defined[row[varies]], count)
+        left = terms.select_terms(~marked(terms.entry_term[zero_factor], terms.term_count))
+        user, used = replace(program, terms=left).dependencies()
+        constant = possible & ~fixed & ~marked(user[~fixed[used]], count)
         if not constant.any():
             return fixed
         fixed = fixed | constant
@@ -219,7 +237,7 @@ def _substitute(terms: TermMatrix, formulas: TermMatrix) -> TermMatrix:
 
 def _without_variables(program: Program, terms: TermMatrix, gone: Mask) -> Program:
     """The program with these terms, in which the variables that are gone no longer occur."""
-    kept = ~gone
+    kept, numbers = ~gone, program.original_columns
     renumbered = kept.cumsum() - 1
     terms = replace(
         terms,
@@ -239,6 +257,7 @@ def _without_variables(program: Program, terms: TermMatrix, gone: Mask) -> Progr
         positive=program.positive[kept],
         start=program.start[kept],
         natural_sizes=program.sizes[kept],
+        original_columns=None if numbers is None else numbers[kept],
         logarithms=logarithms,
         calls=calls,
     )

@@ -1,237 +1,199 @@
-"""The program in the engine's coordinates: values, Jacobian and Hessian on fixed patterns.
-
-The unknowns w are ln x for logarithmic variables, x for the rest, and then one slack for each
-inequality. A row of logarithmic variables is written ln P - ln Q; any other keeps its terms.
-"""
+"""The scaled rows and their first derivatives, on the patterns that `structure` lays out."""
 
 from __future__ import annotations
 
-import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, sum_by
-from sgpsolve.core.program import Calls, Program
-from sgpsolve.local.barrier.hessian import TermHessians
-from sgpsolve.local.barrier.log_sums import LogSums
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.algebra.elementwise import (
+    add_at,
+    copy,
+    each,
+    exp,
+    fill,
+    largest,
+    log,
+    maximum_at,
+    total,
+    where,
+)
+
+if TYPE_CHECKING:
+    from sgpsolve.local.barrier.structure import Structure
 
 NEARLY_ZERO = 1e-100
-"""Added to x, so that a derivative can be taken as term/x even where x is zero."""
+"""As in `products`, whose terms this divides again."""
+VANISHED = 1e-200
+"""A row whose terms are all below this has underflowed, and tells nothing of its scale."""
+LEAST_CALL = 1e-3
+"""The least size of a row with a call, since a function's value may happen to be 0 at the start."""
 
-Entries = tuple[Indices, Indices, Floats]
-"""Rows, columns and values."""
 
+class Point:
+    """The unknowns, with what has been evaluated there. Arrays by row begin with the objective."""
 
-class Point(NamedTuple):
-    w: Floats
-    rows: Floats
-    """The scaled objective, then the scaled constraints with their slacks."""
-    weights: Floats
-    """For each curved term: its value in a plain row, its signed share of P or Q in a log row."""
-    x: Floats
+    def __init__(self, structure: Structure, bounds: int) -> None:
+        self.w, self.gaps = np.zeros(structure.size), np.zeros(bounds)
+        self.rows = np.zeros(structure.row_count)
+        """The scaled objective f, then the scaled constraints c with their slacks."""
+        self.residuals = np.zeros(structure.row_count)
+        """r, which the constraints are to equal; see `Iterate`."""
+        self.terms = np.zeros(len(structure.term_row))
+        """Each curved term's value in a plain row, or its signed share of its sum in a log row."""
+        self.log_sums = np.zeros(len(structure.sum_row))
 
 
 class Functions:
-    """Whatever is linear in w is split off once, and only curved terms are evaluated."""
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self.variable_count, self.row_count = structure.variable_count, structure.row_count
+        self.logarithmic, self.log_rows = structure.logarithmic, structure.log_rows
+        self.slack_rows = structure.slack_rows
+        self.row, self.column = structure.jacobian_row, structure.jacobian_column
+        self.term_row, self.sum_of_term = structure.term_row, structure.sum_of_term
+        self.entry_term, self.exponents = structure.entry_term, structure.exponents
+        self.sum_row, self._products = structure.sum_row, structure.products
+        self.plain_terms, self.first_linear = structure.plain_terms, len(structure.entry_term)
+        self.first_call = self.first_linear + len(structure.linear_row)
+        self.first_slack = len(self.row) - len(self.slack_rows)
 
-    def __init__(
-        self, program: Program, logarithmic: Mask, magnitudes: Floats, objective: float
-    ) -> None:
-        """At `magnitudes` each row's largest term becomes 1, and the objective's `objective`."""
-        terms = self._terms = program.terms
-        self._logarithmic, logarithms = logarithmic, np.count_nonzero(logarithmic)
-        self._any_logarithmic, self._any_linear = logarithms > 0, logarithms < len(logarithmic)
-        self.variable_count, self.row_count = program.variable_count, terms.row_count
-        self.slack_rows = 1 + (~program.is_equality).nonzero()[0]
-        self.size = self.variable_count + len(self.slack_rows)
+        self.scales = np.ones(self.row_count)
+        self.constants, self.sum_scales = structure.constants.copy(), structure.sum_sign.copy()
+        self._coefficients = structure.coefficients.copy()
+        jacobian = np.ones(len(self.row))
+        jacobian[self.first_linear : self.first_call] = structure.linear_slope
+        self.jacobian, self.reciprocals = jacobian, np.ones(self.variable_count)
+        """1/x, or 1 for a logarithmic variable."""
+        self.call_curvatures = np.zeros(self.first_slack - self.first_call)
+        self._peaks, self._totals = np.empty(len(self.sum_row)), np.empty(len(self.sum_row))
 
-        lengths = np.bincount(terms.entry_term, minlength=terms.term_count)
-        counted = (lengths > 0) | (terms.term_row > 0)
-        self.objective_constant = float(terms.coefficients.dot(~counted))
-        self.has_objective = bool(len(terms.entry_row) and terms.entry_row[0] == 0)
-        self.log_rows = _log_rows(program, logarithmic, counted)
-        self._any_log_rows = bool(self._any_logarithmic and self.log_rows.any())
-        self.all_log_rows = bool(self._any_log_rows and self.log_rows.all())
-        term_sizes = np.abs(terms.term_values(magnitudes)) * counted
-        largest = largest_by(terms.term_row, term_sizes, terms.row_count)
-        if program.calls is not None:  # a function's value may happen to be 0 at the start
-            largest[program.calls.row] = np.maximum(largest[program.calls.row], 1e-3)
-        self.row_scales: Floats = np.where(self.log_rows | (largest == 0), 1.0, 1 / largest)
-        self.objective_breadth = _breadth(term_sizes[terms.term_row == 0])
-        self.row_scales[0] *= objective * (self.objective_breadth if self.log_rows[0] else 1.0)
-        self._plain_units: Floats = self.row_scales[1:] / self.row_scales[0]
+    def rescale(self, point: Point, objective: float) -> None:
+        """Make each plain row's largest term at this point 1, and the objective's `objective`."""
+        self.evaluate(point)
+        self.largest_terms(point, self.scales)
+        for k in each(self.first_call, self.first_slack):
+            maximum_at(self.scales, self.row[k], LEAST_CALL * self.jacobian[k])
+        self.objective_breadth = self._breadth(point)
+        for i in each(self.row_count):
+            self.scales[i] = where(self.scales[i] > VANISHED, 1 / self.scales[i], 1.0)
+        self.scales[0] *= objective * (self.objective_breadth if self.log_rows[0] else 1.0)
+        for i in each(self.row_count):
+            self.constants[i] *= self.scales[i]
+        for t in each(self.plain_terms):
+            self._coefficients[t] *= self.scales[self.term_row[t]]
+        for k in each(len(self.sum_row)):
+            self.sum_scales[k] *= self.scales[self.sum_row[k]]
+        for k in each(self.first_linear, self.first_call):
+            self.jacobian[k] *= self.scales[self.row[k]]
 
-        slacks = np.arange(self.variable_count, self.size)
-        linear: list[Entries] = [(self.slack_rows, slacks, np.ones(len(slacks)))]
-        if program.logarithms is not None:
-            row, column, coefficients = program.logarithms
-            linear.append((row, column, coefficients * self.row_scales[row]))
-        in_log_row = self.log_rows[terms.term_row] & counted
-        linear.append(self._split_plain_rows(counted & ~in_log_row, lengths))
-        self._sums: LogSums | None = None
-        if self._any_log_rows:
-            linear.append(self._split_log_rows(in_log_row))
-        self.linear_row, self.linear_column, self.linear_slope = map(
-            np.concatenate, zip(*linear, strict=True)
-        )
-        self._objective_linear = (self.linear_row == 0).nonzero()[0]
-        self._objective_curved = int(self.plain.term_row.searchsorted(1))
-        self._calls = program.calls
-        self.called = self.slack_rows[:0] if program.calls is None else program.calls.column
-        self._index_derivatives()
+    def largest_terms(self, point: Point, sizes: Floats) -> None:
+        """Write each plain row's largest term, without its slack, and each log row's scale."""
+        for i in each(self.row_count):
+            sizes[i] = where(self.log_rows[i], self.scales[i], abs(self.constants[i]))
+        for k in each(self.first_linear, self.first_call):
+            size = abs(self.jacobian[k] * point.w[self.column[k]])
+            maximum_at(sizes, self.row[k], where(self.log_rows[self.row[k]], 0.0, size))
+        for t in each(self.plain_terms):
+            maximum_at(sizes, self.term_row[t], abs(point.terms[t]))
 
-    def _split_plain_rows(self, chosen: Mask, lengths: Indices) -> Entries:
-        """Keep the constants and the curved terms; return the linear entries."""
-        terms = self._terms
-        scaled = terms.coefficients * self.row_scales[terms.term_row]
-        self.constants = terms.row_sums(scaled * (chosen & (lengths == 0)))
-        alone = (chosen & (lengths == 1))[terms.entry_term]
-        linear = alone & (terms.exponents == 1) & ~self._logarithmic[terms.entry_column]
-        term = terms.entry_term[linear]
-        curved = chosen & (lengths > 0)
-        curved[term] = False
-        self.plain = terms.select_terms(curved)
-        self._plain_coefficients, self._plain_starts = scaled[curved], self.plain.term_starts()[:-1]
-        self._multilinear = bool((self.plain.exponents == 1).all())
-        return terms.term_row[term], terms.entry_column[linear], scaled[term]
+    def _breadth(self, point: Point) -> float:
+        """How many of its largest term the objective's terms amount to."""
+        whole = peak = 0.0
+        for t in each(len(self.term_row)):
+            size = where(self.term_row[t] == 0, abs(point.terms[t]), 0.0)
+            whole, peak = whole + total(size), largest(peak, size)
+        for k in each(
+            self.first_linear, self.first_linear if self.log_rows[0] else self.first_call
+        ):
+            size = where(self.row[k] == 0, abs(self.jacobian[k] * point.w[self.column[k]]), 0.0)
+            whole, peak = whole + total(size), largest(peak, size)
+        return whole / peak if VANISHED < peak < 1 / VANISHED else 1.0
 
-    def _split_log_rows(self, chosen: Mask) -> Entries:
-        """A side with one term is linear in w, and is returned. The others are kept as sums."""
-        terms = self._terms
-        side = 2 * terms.term_row + (terms.coefficients < 0)
-        single = chosen & (np.bincount(side, chosen)[side] == 1)
-        signs = np.copysign(self.row_scales[terms.term_row], terms.coefficients)
-        self.constants += terms.row_sums(signs * np.log(np.abs(terms.coefficients)) * single)
-        if (summed := chosen & ~single).any():
-            self._sums = LogSums(terms.select_terms(summed), self.row_scales)
-        if self.log_rows[0]:
-            self._objective_sign = float(np.sign(terms.coefficients[terms.entry_term[0]]))
-        linear = single[terms.entry_term]
-        slopes = signs[terms.entry_term[linear]] * terms.exponents[linear]
-        return terms.entry_row[linear], terms.entry_column[linear], slopes
+    def evaluate(self, point: Point) -> None:
+        copy(point.rows, self.constants)
+        for k in each(self.first_linear, self.first_call):
+            add_at(point.rows, self.row[k], self.jacobian[k] * point.w[self.column[k]])
+        for k in each(self.first_slack, len(self.row)):
+            point.rows[self.row[k]] += point.w[self.column[k]]
+        self._products.evaluate(point.w, self._coefficients, point.terms, self.plain_terms)
+        for t in each(self.plain_terms):
+            add_at(point.rows, self.term_row[t], point.terms[t])
+        if len(self.sum_row):
+            self._add_log_sums(point)
+        if self.first_call < self.first_slack:
+            self._add_calls(point, self.structure.calls.values(point.w))
 
-    def _index_derivatives(self) -> None:
-        """List the Jacobian's entries (curved ones first) and the Hessian's upper triangle."""
-        plain, sums = self.plain, self._sums
-        row, column = plain.entry_row, plain.entry_column
-        self._entry_term, self._exponents = plain.entry_term, plain.exponents
-        self.plain_entries = len(row)
-        self.side_row = self.side_of_entry = row[:0]
-        self.side_sign = self._exponents[:0]
-        if sums is not None:
-            row = np.concatenate((row, sums.terms.entry_row // 2))
-            column = np.concatenate((column, sums.terms.entry_column))
-            self._entry_term = np.concatenate(
-                (self._entry_term, plain.term_count + sums.terms.entry_term)
-            )
-            self._exponents = np.concatenate((self._exponents, sums.terms.exponents))
-            self.side_row, self.side_sign = sums.row, sums.sign
-            self.side_of_entry = sums.side_of_term[sums.terms.entry_term]
-        self.curved_entries, self._curved_column = len(row), column
-        self.curved_inequalities = bool(marked(row, self.row_count)[self.slack_rows].any())
-        self.jacobian_row = np.concatenate((row, self.linear_row))
-        self.jacobian_column = np.concatenate((column, self.linear_column))
-        self.jacobian = np.concatenate((np.zeros(len(row)), self.linear_slope))
-        if self._calls is not None:
-            self.jacobian_row = np.append(self.jacobian_row, self._calls.row)
-            self.jacobian_column = np.append(self.jacobian_column, self.called)
-            self.jacobian = np.append(self.jacobian, np.zeros(len(self.called)))
-        self._curved_slopes = self.jacobian[: len(row)]
+    def _add_log_sums(self, point: Point) -> None:
+        """ln Σ exp(z) = peak + ln Σ exp(z - peak), which cannot overflow."""
+        fill(self._peaks, -1e308)
+        fill(self._totals, 0.0)
+        for t in each(self.plain_terms, len(self.term_row)):
+            point.terms[t] += self._coefficients[t]
+            maximum_at(self._peaks, self.sum_of_term[t], point.terms[t])
+        for t in each(self.plain_terms, len(self.term_row)):
+            point.terms[t] = exp(point.terms[t] - self._peaks[self.sum_of_term[t]])
+            add_at(self._totals, self.sum_of_term[t], point.terms[t])
+        for k in each(len(self.sum_row)):
+            point.log_sums[k] = self._peaks[k] + log(self._totals[k])
+            add_at(point.rows, self.sum_row[k], self.sum_scales[k] * point.log_sums[k])
+            self._totals[k] = self.sum_scales[k] / self._totals[k]
+        for t in each(self.plain_terms, len(self.term_row)):
+            point.terms[t] *= self._totals[self.sum_of_term[t]]
 
-        self.hessian = TermHessians(self._entry_term, column, self._exponents, self._logarithmic)
-        self.divisors: Floats | None = None
-
-    def evaluate(self, w: Floats) -> Point:
-        x = w[: self.variable_count] + NEARLY_ZERO
-        if self._any_logarithmic:
-            np.exp(x, out=x, where=self._logarithmic if self._any_linear else True)
-        linear = self.linear_slope * w[self.linear_column]
-        rows = self.constants + sum_by(self.linear_row, linear, self.row_count)
-        weights: Floats = self._plain_coefficients
-        if self.plain_entries:
-            powers = x[self.plain.entry_column]
-            if not self._multilinear:
-                powers **= self.plain.exponents
-            weights = weights * np.multiply.reduceat(powers, self._plain_starts)
-            rows += np.bincount(self.plain.term_row, weights, self.row_count)
-        if self._sums is not None:
-            logs, shares = self._sums.evaluate(w)
-            rows += np.bincount(self.side_row, logs, self.row_count)
-            weights = np.concatenate((weights, shares)) if self.plain_entries else shares
-        if self._calls is not None:
-            rows[self._calls.row] += self._call(self._calls, "value", x)
-        return Point(w, rows, weights, x)
-
-    def _call(self, calls: Calls, part: str, x: Floats) -> Floats:
-        values = x[calls.column]
-        for kind in set(calls.kinds.tolist()):
-            own = calls.kinds == kind
-            values[own] = getattr(calls.operators[kind], part)(values[own])
-        return values * self.row_scales[calls.row]
-
-    def call_curvatures(self, weights: Floats) -> Floats:
-        """The calls' part of the Hessian's diagonal, in the order of `called`."""
-        return np.zeros(0) if self._calls is None else self._bends * weights[self._calls.row]
+    def _add_calls(self, point: Point, values: Floats) -> None:
+        rows = self.row[self.first_call : self.first_slack]
+        for k in each(len(rows)):
+            point.rows[rows[k]] += self.scales[rows[k]] * values[k]
 
     def differentiate(self, point: Point) -> None:
-        """Fill `jacobian` and `divisors` for this point."""
-        np.multiply(self._exponents, point.weights[self._entry_term], out=self._curved_slopes)
-        if self._any_linear:
-            self.divisors = (
-                np.where(self._logarithmic, 1.0, point.x) if self._any_logarithmic else point.x
-            )
-            self._curved_slopes /= self.divisors[self._curved_column]
-        if self._calls is not None:
-            in_logs = self._logarithmic[self.called]
-            rates = np.where(in_logs, point.x[self.called], 1.0)
-            slopes = self._call(self._calls, "slope", point.x) * rates
-            self.jacobian[-len(slopes) :] = slopes
-            self._bends = self._call(self._calls, "second", point.x) * rates**2 + slopes * in_logs
+        """Fill `jacobian`: a term's derivative by x is its exponent times the term, over x."""
+        for j in each(self.variable_count):
+            self.reciprocals[j] = where(self.logarithmic[j], 1.0, 1 / (point.w[j] + NEARLY_ZERO))
+        for k in each(self.first_linear):
+            slope = self.exponents[k] * point.terms[self.entry_term[k]]
+            self.jacobian[k] = slope * self.reciprocals[self.column[k]]
+        if self.first_call < self.first_slack:
+            first, second = self.structure.calls.derivatives(point.w)
+            self._set_calls(first, second)
+
+    def _set_calls(self, first: Floats, second: Floats) -> None:
+        rows = self.row[self.first_call : self.first_slack]
+        slopes = self.jacobian[self.first_call : self.first_slack]
+        for k in each(len(rows)):
+            slopes[k] = self.scales[rows[k]] * first[k]
+            self.call_curvatures[k] = self.scales[rows[k]] * second[k]
 
     def varying_objective(self, point: Point) -> float:
-        """In the program's units, without `objective_constant`."""
-        value = float(point.rows[0] / self.row_scales[0])
-        if self.log_rows[0]:
-            return self._objective_sign * math.exp(min(self._objective_sign * value, 700))
-        return value
+        """In the program's units, without its constant."""
+        value, sign = point.rows[0] / self.scales[0], self.structure.objective_sign
+        return float(sign * exp(min(sign * value, 700.0)) if sign else value)
 
-    def objective_terms(self, point: Point) -> Floats:
-        """The scaled varying terms of an objective that is not under a logarithm."""
-        own = self._objective_linear
-        linear = self.linear_slope[own] * point.w[self.linear_column[own]]
-        return np.concatenate((linear, point.weights[: self._objective_curved]))
+    def multiplier_units(self, point: Point, units: Floats) -> None:
+        """Write what turns each of the engine's multipliers into the program's.
 
-    def multiplier_units(self, point: Point) -> Floats:
-        """What turns the engine's multipliers into the program's. Where P = Q, d ln P is dP/P."""
-        if not self._any_log_rows:
-            return self._plain_units
-        terms = self._terms
-        sides = terms.row_sums(np.abs(terms.term_values(point.x))) / 2
-        sides[0] = abs(self.varying_objective(point))
-        scales = np.where(self.log_rows, self.row_scales / sides, self.row_scales)
-        units: Floats = scales[1:] / scales[0]
-        return units
+        Where P = Q, d ln P is dP/P, so a log row counts as divided by (P + Q)/2.
+        """
+        copy(units, self.structure.log_constants)
+        self._add_monomial_logs(point, units, self.structure.monomial_exponent)
+        for k in each(len(self.sum_row)):
+            add_at(units, self.sum_row[k], point.log_sums[k])
+        differences = self._without_slacks(point)
+        for i in each(self.row_count):  # `units` holds ln P + ln Q, and `differences` ln P - ln Q
+            mean = (exp((units[i] + differences[i]) / 2) + exp((units[i] - differences[i]) / 2)) / 2
+            units[i] = self.scales[i] / where(self.log_rows[i], mean, 1.0)
+        size = abs(self.varying_objective(point)) if self.log_rows[0] else 1.0
+        for i in each(self.row_count):
+            units[i] *= size / self.scales[0]
 
+    def _add_monomial_logs(self, point: Point, logs: Floats, exponents: Floats) -> None:
+        rows, columns = self.row[self.first_linear :], self.column[self.first_linear :]
+        for k in each(len(exponents)):
+            add_at(logs, rows[k], exponents[k] * point.w[columns[k]])
 
-def _log_rows(program: Program, logarithmic: Mask, counted: Mask) -> Mask:
-    """Constraints with two sides, and an objective with one, in logarithmic variables alone."""
-    terms = program.terms
-    if not logarithmic.any():
-        return np.zeros(terms.row_count, bool)
-    has_plus = marked(terms.term_row[counted & (terms.coefficients > 0)], terms.row_count)
-    has_minus = marked(terms.term_row[counted & (terms.coefficients < 0)], terms.row_count)
-    chosen = has_plus & has_minus
-    chosen[0] = has_plus[0] != has_minus[0]
-    chosen[terms.entry_row[~logarithmic[terms.entry_column]]] = False
-    if program.logarithms is not None:
-        chosen[program.logarithms.row] = False
-    if program.calls is not None:
-        chosen[program.calls.row] = False
-    return chosen
-
-
-def _breadth(term_sizes: Floats) -> float:
-    """How many of the largest term the terms amount to."""
-    largest = term_sizes.max(initial=0.0)
-    return float(term_sizes.sum() / largest) if largest > 0 else 1.0
+    def _without_slacks(self, point: Point) -> Floats:
+        rows = point.rows.copy()
+        for k in each(self.first_slack, len(self.row)):
+            rows[self.row[k]] -= point.w[self.column[k]]
+        return rows

@@ -2,165 +2,208 @@
 
 from __future__ import annotations
 
+from math import isfinite
+
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, sum_by
-from sgpsolve.core.program import Program
+from sgpsolve.algebra.arrays import Floats
+from sgpsolve.algebra.elementwise import add_at, copy, each, fill, log, maximum, total, where
 from sgpsolve.local.barrier.coordinates import Coordinates
 from sgpsolve.local.barrier.functions import Functions, Point
-from sgpsolve.local.barrier.style import Style
+from sgpsolve.local.barrier.parameters import Parameters
+from sgpsolve.local.barrier.structure import Structure
 
-EXACT_STIFFNESS = 1e8
-"""Any more, and rounding spoils the signs of the pivots."""
+EXACT_PENALTY = 1e8
+"""For rows that hold exactly, so that steps keep to them too. Any more, and rounding spoils the
+signs of the pivots."""
 FEW_BOUNDS = 0.25
 """For each unknown. With fewer, as when rate constants are fitted to a trajectory, a large μ has
 nothing to smooth, and only drives the bounded variables far out."""
+NEAR_BOUND = 0.1
+"""Of a variable's scale. A warm start takes a bound this near as one that may be active."""
 
 
 class Iterate:
     """The subproblem is
 
-        minimise    f(w) + λ'r + Σ K·w·r² - μ·Σ ln gap + μ·restraint(w)
+        minimise    f(w) + λ'r + ½·Σ ρ·r² - μ·Σ ln gap + μ·proximal(w)
         subject to  c(w) = r
 
-    with a slack in each inequality's c. Keeping the residual r apart from c lets a step be
-    judged without the large penalty magnifying each constraint's curvature.
+    with a slack in each inequality's c, and ρ = 2K·w for the scheme's K. Keeping the residual r
+    apart from c lets a step be judged without the penalty magnifying each constraint's curvature.
     """
 
-    point: Point
-    gaps: Floats
-    residuals: Floats
-    y: Floats
-    """1 for the objective, then each row's multiplier."""
-    z: Floats
-    """Each bound's multiplier."""
-    pulls: Floats
-    gradient: Floats
-    """Of f + y'c."""
-
-    estimates: Floats
-    """λ."""
-    stiffness: Floats
-    """2K·w."""
-    row_measures: Floats
-    """One over each row's size."""
-
-    def __init__(self, program: Program, style: Style) -> None:
-        self.style = style
-        self.coordinates = coordinates = Coordinates(program, style)
-        self.functions = functions = Functions(
-            program, coordinates.logarithmic, coordinates.magnitudes(), style.objective
-        )
-        count = coordinates.count
-        w = np.zeros(functions.size)
-        w[:count] = coordinates.start
-        self._auxiliaries = program.auxiliaries
+    def __init__(
+        self, structure: Structure, coordinates: Coordinates, parameters: Parameters
+    ) -> None:
+        self.parameters, self.functions = parameters, Functions(structure)
+        self.count, self.size = structure.variable_count, structure.size
+        self.row_count, self.bound_count = structure.row_count, len(coordinates.index)
+        self.index, self.sign, self.limit = coordinates.index, coordinates.sign, coordinates.limit
+        self.first_slack_bound = self.bound_count - len(structure.slack_rows)
+        self._least_scales = coordinates.least_scales
+        self.levels = [] if structure.definitions is None else structure.definitions.levels
+        self._auxiliaries = 0 if structure.definitions is None else structure.definitions.size
         self.exact = False
         """Once set, auxiliary variables take their exact values at every point tried. The penalty
         alone would let a step trade a small error in a divisor for a large gain."""
-        self.exact = self.complete(w, coordinates.gaps(w))
-        point = functions.evaluate(w)
-        w[count:] = np.maximum(-point.rows[functions.slack_rows], style.slack_margin)
-        point.rows[functions.slack_rows] += w[count:]
-        self.point, self.gaps = point, coordinates.gaps(w)
-        self.residuals = np.zeros(program.constraint_count)
-        self.row_measures = np.ones(program.constraint_count)
+        self.point = Point(structure, self.bound_count)
+        self.trial = Point(structure, self.bound_count)
 
-        self.restrained = bool(style.anchor or style.slack_cost)
-        self._origin = w
-        self.anchors = np.zeros(len(w))
-        self.anchors[:count] = style.anchor / coordinates.sizes(w) ** 2
-        self._costs = np.zeros(len(w))
-        self._costs[count:] = style.slack_cost
+        self.y, self.z = np.zeros(self.row_count), np.zeros(self.bound_count)
+        """The rows' multipliers, with 1 for the objective; and the bounds'."""
+        self.estimates, self.penalties = np.zeros(self.row_count), np.ones(self.row_count)
+        """λ and ρ."""
+        self.row_weights = np.ones(self.row_count)
+        """One over each row's size."""
+        self.gradient = np.zeros(self.size)
+        """Of f + y'c."""
+        self.weighted_jacobian = np.zeros(len(structure.jacobian_row))
+        """The Jacobian's entries, each times its row's y."""
+        self.scales, self.origin = np.ones(self.size), np.zeros(self.size)
+        self.proximal_weights = np.zeros(self.size)
+        self.slack_cost = parameters.slack_cost
+        """proximal(w) is ½·Σ proximal_weights·(w - origin)² + slack_cost·Σ slacks."""
+        share = (self.bound_count + 1) / (FEW_BOUNDS * self.size)
+        self.barrier = parameters.barrier * min(1.0, share) ** 2
+        self._begin(coordinates.start, parameters.slack_margin, parameters.proximal)
 
-        self.barrier = style.barrier * min(1.0, (len(self.gaps) + 1) / (FEW_BOUNDS * len(w))) ** 2
-        self.z = self.barrier / self.gaps
-        self.y = np.zeros(functions.row_count)
+    def _begin(self, start: Floats, slack_margin: float, proximal: float) -> None:
+        functions = self.functions
+        for j in each(self.count):
+            self.point.w[j] = start[j]
+        self._measure_gaps(self.point)
+        self._try_exact()
+        point, trial = self.point, self.trial
+        self._measure_scales()
+        for j in each(self.count):
+            trial.w[j] = where(functions.logarithmic[j], point.w[j], self.scales[j])
+            self.proximal_weights[j] = proximal / (self.scales[j] * self.scales[j])
+        functions.rescale(trial, self.parameters.objective)
+        functions.evaluate(point)
+        for k in each(functions.first_slack, len(functions.row)):
+            slack = maximum(-point.rows[functions.row[k]], slack_margin)
+            point.w[functions.column[k]] = slack
+            point.rows[functions.row[k]] += slack
+        self._measure_gaps(point)
+        copy(self.origin, point.w)
+        for k in each(self.bound_count):
+            self.z[k] = self.barrier / point.gaps[k]
         self.y[0] = 1.0
-        if program.multipliers is not None:
-            self._warm_start(program.multipliers)
         self.differentiate()
 
-    def _warm_start(self, multipliers: Floats) -> None:
+    def warm_start(self, multipliers: Floats) -> None:
         """Take the rows' multipliers as given, and the bounds' from what those leave unbalanced."""
-        functions, coordinates = self.functions, self.coordinates
-        self.y[1:] = np.nan_to_num(
-            multipliers / functions.multiplier_units(self.point), posinf=0.0, neginf=0.0
-        )
+        self.functions.multiplier_units(self.point, self.y)
+        given, y = multipliers, self.y[1:]
+        for i in each(len(y)):
+            y[i] = where(abs(given[i] / y[i]) < 1e300, given[i] / y[i], 0.0)
+        self.y[0] = 1.0
         self._take_gradient()
-        near = (
-            self.gaps
-            < 0.1
-            * np.append(coordinates.sizes(self.point.w), np.ones(len(functions.slack_rows)))[
-                coordinates.index
-            ]
-        )
-        self.z = np.maximum(self.z, near * coordinates.sign * self.gradient[coordinates.index])
+        self.balance_auxiliaries()
+        for k in each(self.bound_count):
+            near = self.point.gaps[k] < NEAR_BOUND * self.scales[self.index[k]]
+            needed = where(near, self.sign[k] * self.gradient[self.index[k]], 0.0)
+            self.z[k] = maximum(self.z[k], needed)
+        self.differentiate()
 
-    def complete(self, w: Floats, gaps: Floats) -> bool:
-        """Put the auxiliary variables' exact values into w and its gaps, if all are in bounds."""
-        auxiliaries, coordinates = self._auxiliaries, self.coordinates
-        if auxiliaries is None:
-            return False
-        own = slice(coordinates.count - auxiliaries.size, coordinates.count)
-        logarithmic, completed = coordinates.logarithmic, w.copy()
-        values = auxiliaries.evaluate(
-            np.where(logarithmic, np.exp(w[: own.stop]), w[: own.stop])[: own.start]
-        )
-        completed[own] = np.where(logarithmic[own], np.log(values), values)
-        changed = (own.start <= coordinates.index) & (coordinates.index < own.stop)
-        new_gaps = coordinates.gaps(completed)[changed]
-        if not (np.isfinite(completed).all() and (new_gaps > 0).all()):
-            return False
-        w[:], gaps[changed] = completed, new_gaps
-        return True
+    def balance_auxiliaries(self) -> None:
+        """Give their rows the multipliers that the chain rule implies, one level in each pass."""
+        functions, to_row = self.functions, self.row_count - self.count
+        first, own_slopes = self.count - self._auxiliaries, self.trial.w
+        fill(own_slopes, 0.0)
+        for k in each(functions.first_slack if self._auxiliaries else 0):
+            is_own = functions.row[k] == functions.column[k] + to_row
+            add_at(own_slopes, functions.column[k], where(is_own, functions.jacobian[k], 0.0))
+        slopes, gradient, y = own_slopes[first:], self.gradient[first:], self.y[first + to_row :]
+        for _ in range(len(self.levels)):
+            for k in each(self._auxiliaries):
+                y[k] -= where(abs(slopes[k]) > 1e-100, gradient[k] / slopes[k], 0.0)
+            self._take_gradient()
 
-    def become_exact(self) -> None:
-        """For a start outside the functions' domain: begin exact evaluation once inside."""
-        if not self.exact and self.complete(self.point.w, self.gaps):
-            self.exact, self.point = True, self.functions.evaluate(self.point.w)
+    def _measure_gaps(self, point: Point) -> None:
+        for k in each(self.bound_count):
+            point.gaps[k] = self.sign[k] * (point.w[self.index[k]] - self.limit[k])
+
+    def _measure_scales(self) -> None:
+        for j in each(self.count):
+            size = where(self.functions.logarithmic[j], 0.0, abs(self.point.w[j]))
+            self.scales[j] = maximum(size, self._least_scales[j])
+
+    def complete(self, point: Point) -> bool:
+        """Give the auxiliary variables their exact values. Are they all in their domains?"""
+        for level in self.levels:
+            level.complete(point.w)
+        first, checksum, outside = self.count - self._auxiliaries, 0.0, 0.0
+        for j in each(first, self.count):
+            checksum += total(point.w[j])
+        for k in each(self.first_slack_bound):
+            gap = self.sign[k] * (point.w[self.index[k]] - self.limit[k])
+            point.gaps[k] = where(self.index[k] >= first, gap, point.gaps[k])
+            outside += total(point.gaps[k] <= 0)
+        return isfinite(checksum) and not outside
+
+    def _try_exact(self) -> bool:
+        if self.exact or not self._auxiliaries:
+            return False
+        copy(self.trial.w, self.point.w)
+        copy(self.trial.gaps, self.point.gaps)
+        copy(self.trial.residuals, self.point.residuals)
+        self.exact = self.complete(self.trial)
+        if self.exact:
+            self.point, self.trial = self.trial, self.point
+        return self.exact
+
+    def set_subproblem(self, estimates: Floats, penalty: float) -> None:
+        """Take λ, and ρ for a row of size 1. A start outside the domain may by now be inside."""
+        if self._try_exact():
+            self.functions.evaluate(self.point)
             self.differentiate()
-
-    def stiffen(self, stiffness: float) -> None:
-        """Set each row's 2K·w. Rows that hold exactly get enough for steps to keep to them too."""
-        self.stiffness = stiffness * self.row_measures**2
-        if self.exact and self._auxiliaries is not None:
-            own = self.stiffness[-self._auxiliaries.size :]
-            np.maximum(own, EXACT_STIFFNESS, out=own)
+        copy(self.estimates[1:], estimates)
+        for i in each(1, self.row_count):
+            self.penalties[i] = penalty * self.row_weights[i] * self.row_weights[i]
+        if self.exact:
+            for i in each(self.row_count - self._auxiliaries, self.row_count):
+                self.penalties[i] = maximum(self.penalties[i], EXACT_PENALTY)
 
     def differentiate(self) -> None:
         """An inequality's multiplier is its slack's, which keeps convex rows convex in H."""
-        own = self.z[self.coordinates.slack_bounds]
-        self.y[self.functions.slack_rows] = (
-            own - self.barrier * self.style.slack_cost if self.restrained else own
-        )
+        rows, own = self.functions.slack_rows, self.z[self.first_slack_bound :]
+        for k in each(len(rows)):
+            self.y[rows[k]] = own[k] - self.barrier * self.slack_cost
+        self._measure_scales()
         self._take_gradient()
 
     def _take_gradient(self) -> None:
         functions = self.functions
         functions.differentiate(self.point)
-        self.pulls = functions.jacobian * self.y[functions.jacobian_row]
-        self.gradient = sum_by(functions.jacobian_column, self.pulls, functions.size)
+        fill(self.gradient, 0.0)
+        for k in each(len(functions.row)):
+            self.weighted_jacobian[k] = functions.jacobian[k] * self.y[functions.row[k]]
+            add_at(self.gradient, functions.column[k], self.weighted_jacobian[k])
 
-    def on_unknowns(self, by_bound: Floats) -> Floats:
-        """Add up a quantity given for each bound by the unknown that it bounds."""
-        return sum_by(self.coordinates.index, by_bound, self.functions.size)
-
-    def restraint_gradient(self) -> Floats:
-        return self.barrier * (self.anchors * (self.point.w - self._origin) + self._costs)
-
-    def barrier_value(self, point: Point, gaps: Floats) -> float:
+    def barrier_value(self, point: Point) -> float:
         """The subproblem's objective without its terms in r."""
-        total = -float(np.add.reduce(np.log(gaps)))
-        if self.restrained:
-            moved = point.w - self._origin
-            total += float(moved.dot(0.5 * self.anchors * moved + self._costs))
-        return float(point.rows[0]) + self.barrier * total
+        value = 0.0
+        for k in each(self.bound_count):
+            value -= total(log(point.gaps[k]))
+        if self.slack_cost:
+            for j in each(self.count):
+                moved = point.w[j] - self.origin[j]
+                value += 0.5 * total(self.proximal_weights[j] * moved * moved)
+            for j in each(self.count, self.size):
+                value += self.slack_cost * total(point.w[j] - self.origin[j])
+        return float(point.rows[0] + self.barrier * value)
 
     def penalty_value(self, residuals: Floats) -> float:
-        return float(
-            residuals.dot(self.estimates) + 0.5 * residuals.dot(self.stiffness * residuals)
-        )
+        value = 0.0
+        for i in each(1, self.row_count):
+            r = residuals[i]
+            value += total(r * (self.estimates[i] + 0.5 * self.penalties[i] * r))
+        return value
 
     def penalty_slope(self, residuals: Floats, change: Floats) -> float:
-        return float(change.dot(self.estimates + self.stiffness * residuals))
+        slope = 0.0
+        for i in each(1, self.row_count):
+            slope += total(change[i] * (self.estimates[i] + self.penalties[i] * residuals[i]))
+        return slope

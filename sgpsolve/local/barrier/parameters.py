@@ -28,7 +28,7 @@ class Variant(Enum):
 
 
 @dataclass(frozen=True)
-class Style:
+class Parameters:
     """Values are in units where the largest term of each row is 1."""
 
     logarithmic: bool
@@ -55,10 +55,10 @@ class Style:
     """The violation of a typical row that a step may cause."""
     longest_move: float = 1e3
     """In one step, relative to the variable's size."""
-    anchor: float = 0.0
+    proximal: float = 0.0
     """μ times this pulls each variable towards the start."""
     slack_cost: float = 0.0
-    """μ times this is charged for each unit of slack. With `anchor` it stops the barrier from
+    """μ times this is charged for each unit of slack. With `proximal` it stops the barrier from
     driving terms to 0, where they have no gradient left to come back by, or to infinity."""
     damping: float = 0.0
     """μ times this is added to the Hessian's diagonal."""
@@ -68,7 +68,7 @@ class Style:
     """Whether the weights w follow μ and the sizes of the rows."""
 
 
-LINEAR = Style(
+LINEAR = Parameters(
     logarithmic=False,
     objective=1.0,
     barrier=0.03,
@@ -82,7 +82,7 @@ LINEAR = Style(
     drift=0.3,
     violation=1.0,
 )
-LOGARITHMIC = Style(
+LOGARITHMIC = Parameters(
     logarithmic=True,
     objective=3.0,
     barrier=1.0,
@@ -96,7 +96,7 @@ LOGARITHMIC = Style(
     drift=10.0,
     violation=0.3,
     longest_move=5.0,
-    anchor=0.01,
+    proximal=0.01,
     slack_cost=0.3,
     damping=0.03,
 )
@@ -123,20 +123,24 @@ _CHANGES: dict[Variant, dict[str, Any]] = {
         "shrink": 0.2,
         "power": 1.2,
         "longest_move": 2.0,
-        "anchor": 0.1,
+        "proximal": 0.1,
         "slack_cost": 0.3,
         "damping": 0.1,
     },
 }
 
 
-def choose_style(program: Program, variant: Variant) -> Style:
+def choose_parameters(program: Program, variant: Variant) -> Parameters:
     in_logs = bool(program.positive.all()) != (variant is Variant.OTHER_COORDINATES)
-    style = LOGARITHMIC if in_logs else LINEAR
+    parameters = LOGARITHMIC if in_logs else LINEAR
     if variant is Variant.WITHOUT_LOGARITHMS:
-        style = replace(LINEAR, plain=True)
+        parameters = replace(LINEAR, plain=True)
     if program.multipliers is not None:
-        style = replace(style, barrier=1e-6, penalty=1e7, bound_margin=1e-4, slack_margin=1e-4)
+        parameters = replace(
+            parameters, barrier=1e-6, penalty=1e7, bound_margin=1e-4, slack_margin=1e-4
+        )
     elif program.stay_near:
-        style = replace(style, barrier=style.barrier / 30, bound_margin=0.01, slack_margin=0.03)
-    return replace(style, **_CHANGES[variant]) if variant in _CHANGES else style
+        parameters = replace(
+            parameters, barrier=parameters.barrier / 30, bound_margin=0.01, slack_margin=0.03
+        )
+    return replace(parameters, **_CHANGES[variant]) if variant in _CHANGES else parameters
