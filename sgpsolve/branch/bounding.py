@@ -192,7 +192,7 @@ class Propagation:
         if endless < 0 and room < 0:
             return room >= -CROSSING * size
         for entry in range(self.starts[k], self.starts[k + 1]):
-            if endless < 0 or entry == endless:
+            if (endless < 0 or entry == endless) and self.values[entry] != 0:
                 a, j = sign * self.values[entry], self.columns[entry]
                 end = 0.0 if entry == endless else self.lower[j] if a > 0 else self.upper[j]
                 end += room / a

@@ -46,6 +46,7 @@ class Builder:
         self.steps: dict[int, float] = {}
         self.catalogues: dict[int, Floats] = {}
         self.logged: set[int] = set()
+        self._quotients: list[int] = []
         self._implied: set[int] = set()
         self._known: dict[Hashable, int] = {}
 
@@ -126,9 +127,16 @@ class Builder:
 
     def note_perspective(self, out: int, a: int, b: int, curve: Curve) -> None:
         """Record that out = b·curve(a/b), which other relations already imply."""
-        if (out, a, b, curve) not in self._known:
+        if (out, a, b, curve) not in self._known and len({out, a, b}) == 3:
             self._known[out, a, b, curve] = out
             self.relations.append((out, a, b, curve))
+
+    def note_quotient(self, quotient: int, top: int, bottom: int) -> None:
+        """Record that top = quotient·bottom, where bottom >= 0. Other relations imply that too."""
+        if (quotient, top, bottom) not in self._known and len({quotient, top, bottom}) == 3:
+            self._known[quotient, top, bottom] = quotient
+            self._quotients.append(len(self.relations))
+            self.relations.append((top, quotient, bottom, None))
 
     def _relate(self, out: int, first: int, second: int, curve: Curve | None) -> int:
         self.definitions.append((out, len(self.relations), False))
@@ -150,9 +158,9 @@ class Builder:
         out, first, second = np.array([r[:3] for r in self.relations], np.intp).reshape(-1, 3).T
         falls, rises = self._temptations()
         curves = [relation[3] for relation in self.relations]
-        relations = Relations(
-            out.copy(), first.copy(), second.copy(), curves, falls[out], rises[out]
-        )
+        below, above, quotients = falls[out], rises[out], first[self._quotients]
+        below[self._quotients], above[self._quotients] = rises[quotients], falls[quotients]
+        relations = Relations(out.copy(), first.copy(), second.copy(), curves, below, above)
         return Rows.of(self.rows), relations
 
     def _temptations(self) -> tuple[Mask, Mask]:

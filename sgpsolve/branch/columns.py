@@ -11,7 +11,8 @@ from sgpsolve.algebra.arrays import Floats
 from sgpsolve.branch import outward, quadratics
 from sgpsolve.branch.builder import CONSTANT, Affine, combine, constant_of
 from sgpsolve.branch.curves import Curve
-from sgpsolve.branch.functions import ENTROPY, SQUARE, Functions, power_curve
+from sgpsolve.branch.functions import ENTROPY, EXP, LOG, SQUARE, Functions, power_curve
+from sgpsolve.branch.perspectives import numerator, regrouped
 from sgpsolve.branch.squares import Signomial, completed
 from sgpsolve.branch.variables import Variables
 from sgpsolve.core import operators
@@ -81,7 +82,7 @@ class Columns:
 
     def total(self, signomial: Signomial, side: int = 0) -> Affine:
         """`side` is 1 if it need only be bounded from below, and -1 if only from above."""
-        squares, rest = completed(signomial, side)
+        squares, rest = completed(regrouped(signomial, self._definitions), side)
         builder, form = self.builder, quadratics.Quadratic()
         parts = [
             (weight, {builder.power(builder.as_column(self.total(base)), 2.0): 1.0})
@@ -89,12 +90,23 @@ class Columns:
         ]
         for powers, coefficient in rest.items():
             scale, factors = self._factors(powers)
-            if sum(factors.values()) == 2 and set(factors.values()) <= {1, 2}:
+            if len(factors) == 2 and (found := numerator(powers, self._definitions)):
+                parts.append((coefficient, self._perspective(*found)))
+            elif sum(factors.values()) == 2 and set(factors.values()) <= {1, 2}:
                 pair = min(factors), max(factors)
                 form[pair] = form.get(pair, 0.0) + coefficient * scale
             else:
                 parts.append((coefficient * scale, self._product(factors)))
         return combine([*parts, (1.0, quadratics.restate(self.builder, form, side))])
+
+    def _perspective(self, j: int, divisor: int, top: Signomial) -> Affine:
+        builder = self.builder
+        scale = builder.as_column(self.value(divisor))
+        out = builder.times(scale, builder.as_column(self.value(j)))
+        curve = {operators.EXP: EXP, operators.LOG: LOG}.get(self._definitions[j][0])
+        if curve is not None and builder.lower[scale] >= 0:
+            builder.note_perspective(out, builder.as_column(self.total(top)), scale, curve)
+        return {out: 1.0}
 
     def _function(self, operator: Operator, argument: Signomial) -> Affine:
         builder = self.builder
@@ -225,9 +237,14 @@ class Columns:
             is_convex = (exponents < 0).all()
             if is_convex or (len(factors) > 2 and (exponents % 1 != 0).any()):
                 return builder.exp(combine((a, builder.log({j: 1.0})) for j, a in factors.items()))
-        first, *others = [builder.power(j, factors[j]) for j in sorted(factors)]
-        for other in others:
-            first = builder.times(first, other)
+        above = {j: a for j, a in factors.items() if a > 0}
+        below = {j: -a for j, a in factors.items() if a < 0}
+        if not below or len(factors) == 1:
+            first = builder.monomial(factors)
+        elif not above:
+            first = builder.power(builder.monomial(below), -1.0)
+        else:
+            first = builder.divide(builder.monomial(above), below)
         if len(factors) == 2 and exponents.sum() == 1:
             a, b = sorted(factors, key=lambda j: -factors[j])
             if builder.lower[b] >= 0 and (builder.lower[a] >= 0 or factors[a] == 2):

@@ -28,6 +28,8 @@ cdef class Envelopes:
     cdef double _cutting_point(self, Py_ssize_t k, int side, double[::1] x)
     cpdef void blame(self, double[::1] x, double[::1] duals, double[::1] widths, double[::1] errors, double[::1] costs)
     @cython.locals(curve=Curve)
+    cpdef void measure(self, double least, double[::1] errors)
+    @cython.locals(curve=Curve)
     cdef double _violation(self, Py_ssize_t k, int side, double[::1] x)
 
 cdef double _spread(double low, double high, Py_ssize_t place, Py_ssize_t count) noexcept

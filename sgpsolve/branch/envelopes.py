@@ -198,6 +198,27 @@ class Envelopes:
                 errors[b] += share * min(violation / size, 1e3)
                 costs[b] += share * violation * price
 
+    def measure(self, least: float, errors: Floats) -> None:
+        """For each column, the largest relative error that its range allows in an estimator.
+
+        Values smaller than `least` count as that.
+        """
+        for group in range(len(self.relation)):
+            k, side = self.relation[group], self.side[group]
+            w, a, b, curve = self.out[k], self.first[k], self.second[k], self.curves[k]
+            low, high = self.lower[a], self.upper[a]
+            error = 0.0
+            if curve is None:
+                error = (high - low) * (self.upper[b] - self.lower[b]) / 4
+                error /= max(abs(self.lower[w]), abs(self.upper[w]), 1e-300)
+                errors[b] = max(errors[b], error) if error == error else 1.0
+            elif b < 0 and curve.curvature(low, high) != side:
+                at = curve.split(low, high, (low + high) / 2) if high - low < inf else low
+                slope, intercept = curve.line(low, high, at, side)
+                value = curve.value(at)
+                error = abs(value - slope * at - intercept) / max(abs(value), least, 1e-300)
+            errors[a] = max(errors[a], error) if error == error else 1.0
+
     def _violation(self, k: int, side: int, x: Floats) -> float:
         curve, w, a, b = self.curves[k], self.out[k], self.first[k], self.second[k]
         if curve is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 
 from sgpsolve.branch.builder import CONSTANT, Affine, Builder, combine, constant_of, difference
 from sgpsolve.branch.curves import Curve, Entropy, Exp, Log, Power, SignedPower, Softplus
@@ -63,6 +63,21 @@ class Functions(Builder):
 
     def times(self, a: int, b: int) -> int:
         return self.power(a, 2.0) if a == b else self.multiply(a, b)
+
+    def monomial(self, factors: dict[int, float]) -> int:
+        return reduce(self.times, [self.power(j, factors[j]) for j in sorted(factors)])
+
+    def divide(self, top: int, factors: dict[int, float]) -> int:
+        """w = a·(1/b) keeps the convexity of 1/b, and a = w·b adds McCormick rows of its own."""
+        bottom = self.monomial(factors)
+        if len(factors) == 1:
+            reciprocal = self.monomial({j: -a for j, a in factors.items()})
+        else:
+            reciprocal = self.power(bottom, -1.0)
+        quotient = self.times(top, reciprocal)
+        if self.lower[bottom] >= 0 and top != bottom:
+            self.note_quotient(quotient, top, bottom)
+        return quotient
 
     def is_sum_of_squares(self, expression: Affine) -> bool:
         return len(expression) > 1 and all(

@@ -138,7 +138,7 @@ class Graph:
 
     @property
     def size(self) -> int:
-        return len(self.lower) + len(self.rows.lower) + 3 * len(self.relations.out)
+        return 2 * len(self.lower) + 2 * len(self.relations.out)
 
     @cached_property
     def nonlinear(self) -> Indices:

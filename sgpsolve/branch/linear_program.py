@@ -110,7 +110,8 @@ class LinearProgram:
             highs.setOptionValue("time_limit", highs.getRunTime() + left)
         self._runs += 1
         highs.run()
-        pivots = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        status, pivots = highs.getInfoValue("simplex_iteration_count")
+        pivots = self._size if status.value else pivots  # after a failure the count is arbitrary
         self.work += 2e-4 + self._size * (1e-6 + 6e-8 * pivots)
         return _ANSWERS.get(highs.getModelStatus().value, Answer.UNKNOWN)
 

@@ -8,7 +8,7 @@ from time import perf_counter
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices
+from sgpsolve.algebra.arrays import Floats
 from sgpsolve.branch.bounding import Propagation
 from sgpsolve.branch.envelopes import Envelopes
 from sgpsolve.branch.graph import OBJECTIVE, Graph
@@ -17,6 +17,9 @@ from sgpsolve.branch.safe_bound import SafeBound
 
 TANGENTS = 5
 """The slots for each convex side of a function. Two enclose an optimum; the rest save rounds."""
+
+FEW_TANGENTS, LARGE = 3, 700
+"""In a graph of this size, the pivots that more slots cost outweigh the rounds that they save."""
 
 STALL = 0.05
 """Cutting stops when a round closes less than this share of what separates bound and cutoff."""
@@ -64,7 +67,7 @@ class Relaxation:
         """Change to a graph that differs only in its rows."""
         self.graph = graph
         self.propagation = Propagation(graph)
-        self.envelopes = Envelopes(graph, TANGENTS)
+        self.envelopes = Envelopes(graph, TANGENTS if graph.size < LARGE else FEW_TANGENTS)
         self._safe = SafeBound(self.envelopes.rows, len(graph.lower), graph.noise)
         self.program.use_rows(self.envelopes.rows)
 
@@ -175,44 +178,15 @@ class Relaxation:
             region.bound = math.inf
         return region.is_empty
 
-    def tighten(self, region: Region, columns: Indices, work_limit: float) -> float:
-        """Minimise and maximise each of these columns over the relaxation, below the cutoff.
-
-        Gives the share that this took off the average range.
-        """
-        before = region.upper[columns] - region.lower[columns]
-        self._push_all(region, columns, work_limit)
-        after = region.upper[columns] - region.lower[columns]
-        kept = np.where((before > 0) & (after < math.inf), after / before, 1.0)
-        return 1.0 if region.is_empty else 1 - float(kept.mean()) if len(kept) else 0.0
-
-    def _push_all(self, region: Region, columns: Indices, work_limit: float) -> None:
-        """An end that a solution touches cannot move, and is skipped (Gleixner et al. 2017)."""
-        program, propagation, lower, upper = (
-            self.program,
-            self.propagation,
-            region.lower,
-            region.upper,
-        )
-        propagation.attach(lower, upper)
-        self.envelopes.attach(lower, upper, region.points)
+    def begin_pushing(self, region: Region) -> None:
+        """Load the region's linear program, with the cutoff, for a series of calls to `push`."""
+        self.propagation.attach(region.lower, region.upper)
+        self.envelopes.attach(region.lower, region.upper, region.points)
         self.envelopes.write()
-        program.load(lower, upper, 1.0, region.basis, math.inf)
-        stop, x = program.work + work_limit, region.x
-        reach = 1e-4 * np.minimum(upper[columns] - lower[columns], 1.0)
-        pending = np.ones((2, len(columns)), bool)
-        for way, place in ((way, place) for place in range(len(columns)) for way in (0, 1)):
-            if x is not None:
-                pending[0] &= x[columns] > lower[columns] + reach
-                pending[1] &= x[columns] < upper[columns] - reach
-                x = None
-            if not pending[way, place]:
-                continue
-            if region.is_empty or program.work > stop or self.is_late:
-                return
-            x = self._push(region, int(columns[place]), 1.0 - 2 * way)
+        self.program.load(region.lower, region.upper, 1.0, region.basis, math.inf)
 
-    def _push(self, region: Region, column: int, cost: float) -> Floats | None:
+    def push(self, region: Region, column: int, cost: float) -> Floats | None:
+        """Bound the column by minimising `cost` times it. Gives the solution, if there is one."""
         program, propagation = self.program, self.propagation
         program.aim(column, cost)
         answer = program.solve()

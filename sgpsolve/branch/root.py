@@ -15,6 +15,7 @@ from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.probing import probe
 from sgpsolve.branch.reformulation import Space, reformulate
 from sgpsolve.branch.relaxation import Region, Relaxation
+from sgpsolve.branch.tightening import tighten
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 
@@ -24,8 +25,13 @@ FEW_VARIABLES = 60
 CUT_ROUNDS = 40
 PROBING_ROUNDS = 3
 
-TIGHTENING_WORK = 0.5
+TIGHTENING_WORK = 0.25
 """What one reformulation may spend on tightening bounds, in the units of LinearProgram.work."""
+
+CLOSING, PERSISTENCE = 0.75, 12
+"""While each round leaves less than this share of the gap, that work is this much larger."""
+
+LONGEST_ROUND = 1.5
 
 SHRINKAGE = 0.1
 """Tightening is repeated while it takes this share off the average range."""
@@ -81,7 +87,7 @@ def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[floa
     if incumbent.best is not None:
         relaxation.seed(region, incumbent.best.x)
     heuristics, probes = Heuristics(relaxation, incumbent), 0
-    is_shrinking = True
+    is_shrinking, gap = True, math.inf
     while not (region.is_empty or relaxation.is_late):
         relaxation.solve(region, CUT_ROUNDS, patience=3)
         report(Root(graph, region, space).bound)
@@ -93,10 +99,12 @@ def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[floa
         cutoff = relaxation.cutoff
         heuristics.at_node(region, region)
         relaxation.restrict(region, OBJECTIVE, -math.inf, math.inf)
-        allowance = TIGHTENING_WORK - relaxation.program.work
+        gap, last_gap = relaxation.cutoff - region.bound, gap
+        is_closing = gap < CLOSING * last_gap
+        allowance = TIGHTENING_WORK * (1 + PERSISTENCE * is_closing) - relaxation.program.work
         if region.is_empty or allowance < 0 or not (is_shrinking or relaxation.cutoff < cutoff):
             break
-        is_shrinking = relaxation.tighten(region, graph.nonlinear, 2 * allowance) > SHRINKAGE
+        is_shrinking = tighten(relaxation, region, min(allowance, LONGEST_ROUND)) > SHRINKAGE
     root = Root(relaxation.graph, region, space)
     report(root.bound)
     return root

@@ -31,7 +31,7 @@ def completed(signomial: Signomial, side: int) -> tuple[list[tuple[float, Signom
         weight = rest.get(roots[root], 0.0)
         if degree(root) <= 1 or not weight or weight * side < 0:
             continue
-        crosses = {other: _times(root, other) for other in (*roots, ()) if other != root}
+        crosses = {other: times(root, other) for other in (*roots, ()) if other != root}
         base = {root: 1.0} | {
             other: rest[cross] / (2 * weight)
             for other, cross in crosses.items()
@@ -47,7 +47,7 @@ def _without(signomial: Signomial, weight: float, base: Signomial) -> Signomial 
     """signomial - weight·base², unless that brings in a new nonlinear term."""
     rest = signomial.copy()
     for (p, a), (q, b) in product(base.items(), repeat=2):
-        powers = _times(p, q)
+        powers = times(p, q)
         if powers not in rest and degree(powers) > 1:
             return None
         rest[powers] = rest.get(powers, 0.0) - weight * a * b
@@ -59,7 +59,7 @@ def degree(powers: Powers) -> float:
     return sum(abs(a - 1) + 1 for _, a in powers)
 
 
-def _times(p: Powers, q: Powers) -> Powers:
+def times(p: Powers, q: Powers) -> Powers:
     exponents = dict(p)
     for j, a in q:
         exponents[j] = exponents.get(j, 0.0) + a

@@ -11,7 +11,7 @@ from sgpsolve.core.operators import Operator
 
 class TableCurve(Curve):
     def __init__(self, operator: Operator) -> None:
-        self.operator = operator
+        self.operator, self._enclosures = operator, intervals.curve_of(operator)
 
     def __reduce__(self) -> tuple[type[TableCurve], tuple[Operator]]:
         return TableCurve, (self.operator,)
@@ -31,12 +31,10 @@ class TableCurve(Curve):
         return 1 if shape.convex[0] else -1 if shape.concave[0] else 0
 
     def image(self, low: float, high: float) -> tuple[float, float]:
-        least, most = intervals.image(self.operator, *np.array([[low], [high]]))
-        return float(least[0]), float(most[0])
+        return self._enclosures.image(low, high)
 
     def preimage(self, low: float, high: float, least: float, most: float) -> tuple[float, float]:
-        first, last = intervals.preimage(self.operator, *np.array([[low], [high], [least], [most]]))
-        return float(first[0]), float(last[0])
+        return self._enclosures.preimage(low, high, least, most)
 
     def line(self, low: float, high: float, at: float, side: int) -> tuple[float, float]:
         estimate = estimators.below if side > 0 else estimators.above

@@ -14,6 +14,7 @@ from sgpsolve.branch.heuristics import Heuristics
 from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.relaxation import Region, Relaxation
 from sgpsolve.branch.root import Root
+from sgpsolve.branch.tightening import tighten
 
 CUT_ROUNDS = 4
 """At an ordinary node. Where nothing can be branched on, cuts alone must close the gap."""
@@ -181,7 +182,7 @@ class Tree:
             or len(fractional(relaxation, region)[0])
         ):
             return
-        gain = relaxation.tighten(region, columns, 0.2)
+        gain = tighten(relaxation, region, 0.5)
         relaxation.solve(region, CUT_ROUNDS)
         gain = 1.0 if region.is_empty else gain
         self._credited = relaxation.program.work
