@@ -73,7 +73,9 @@ class Heuristics:
         """From a solution whose discrete columns are members."""
         assert region.x is not None
         incumbent, x = self._incumbent, self._graph.variables_at(region.x)
-        if is_urgent and incumbent.try_point(x) and not incumbent.has_continuous:
+        if is_urgent or not incumbent.has_continuous:
+            incumbent.try_point(x)
+        if not incumbent.has_continuous:
             return
         design = np.round(region.x[self._graph.discrete], 4).tobytes()
         visits = self._designs.get(design, 0)
@@ -81,6 +83,11 @@ class Heuristics:
         if not (self._is_due() or (is_new and is_urgent)):
             return
         self._designs[design] = visits + 1
+        if design:
+            region = self._with_design_held(region)
+            if region.is_empty or region.x is None:
+                return
+            x = self._graph.variables_at(region.x)
         self._descents += 1
         box = None
         if visits and self._descents % 3 == 0:  # an optimum may be too narrow to find from outside
@@ -89,6 +96,16 @@ class Heuristics:
         elif visits and self._descents % 3 == 1:
             x = self._graph.variables_at(self._jittered(region))
         incumbent.descend(x, box)
+
+    def _with_design_held(self, region: Region) -> Region:
+        """A few linear programs can show that a local solve, which costs far more, is in vain."""
+        assert region.x is not None
+        relaxation, x, columns = self._relaxation, region.x, self._graph.discrete
+        held = region.copy()
+        for j in columns[region.lower[columns] < region.upper[columns]].tolist():
+            relaxation.restrict(held, j, x[j], x[j])
+        relaxation.solve(held, 4)
+        return held
 
     def _jittered(self, region: Region) -> Floats:
         """Vertices of relaxations are much alike, and so are the optima that they lead to."""

@@ -59,7 +59,7 @@ def propagated_box(incumbent: Incumbent) -> Box:
     return Box(found.lower[:count], found.upper[:count], box.positive | found.positive[:count])
 
 
-def suitable_spaces(model: Model, box: Box) -> list[Space]:
+def suitable_spaces(model: Model, box: Box, cutoff: float) -> list[Space]:
     """Those worth trying, the most promising first."""
 
     rows, count = model.rows, model.variable_count
@@ -71,7 +71,9 @@ def suitable_spaces(model: Model, box: Box) -> list[Space]:
     if not in_logs.any():
         return [Space.PLAIN]
     is_quadratic = degrees.max() <= 2 and (rows.exponents % 1 == 0).all()
-    if is_plain.any() or (is_quadratic and np.isfinite(box.upper).all()):
+    costs = model.sense * rows.coefficients[rows.term_row == 0]
+    is_remainder = cutoff > 0 and (costs < 0).any()  # a small difference of large sums
+    if is_plain.any() or ((is_quadratic or is_remainder) and np.isfinite(box.upper).all()):
         return [Space.PLAIN, Space.LOGS]
     is_large = count > FEW_VARIABLES and np.isinf(box.upper).any()
     return [Space.LOGS] if is_large else [Space.LOGS, Space.PLAIN]

@@ -61,7 +61,8 @@ class GlobalSearch:
         box = propagated_box(self.incumbent)
         while True:
             tried = [tree.root.space for tree in trees]
-            spaces = [space for space in suitable_spaces(task.model, box) if space not in tried]
+            spaces = suitable_spaces(task.model, box, self.incumbent.cutoff)
+            spaces = [space for space in spaces if space not in tried]
             if not spaces:
                 break
             trees.append(self._plant(box, spaces[0]))
