@@ -47,9 +47,12 @@ def _values(result: Result, title: str, values: Mapping[str, float], full: bool)
         name = names[position]
         text = description(result, name)
         remarks = [marks.get(name, ""), "" if (family(name), text) in described else text]
-        if name not in result.choices:  # whose description holds the columns of its own row
+        if name in result.choices:  # its description holds the columns of its own row
+            row = result.choices[name]
+            value = f"row {row}" if row == number(values[name], 15) else row
+        else:
             described.add((family(name), text))
-        value = value_text(result, name, values[name])
+            value = value_text(result, name, values[name])
         return [name, value, unit(result, name), "; ".join(filter(None, remarks))]
 
     def describe(positions: list[int]) -> str:

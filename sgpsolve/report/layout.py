@@ -42,9 +42,9 @@ def status_label(status: str, width: int = 0) -> str:
     return click.style(status, fg=colour) + " " * (width - len(status))
 
 
-def paragraph(text: str, indent: str = "") -> list[str]:
+def paragraph(text: str, indent: str = "", split_words: bool = False) -> list[str]:
     wrapper = textwrap.TextWrapper(
-        WIDTH, indent, indent, break_long_words=False, break_on_hyphens=False
+        WIDTH, indent, indent, break_long_words=split_words, break_on_hyphens=False
     )
     return [line for part in text.split("\n") for line in wrapper.wrap(printable(part))]
 
@@ -100,7 +100,7 @@ def _with_prose(start: str, prose: str) -> list[str]:
     if not prose or used + display_width(prose) <= WIDTH:
         return [(start + prose).rstrip()]
     if WIDTH - used < max(NARROWEST_PROSE, *map(display_width, prose.split())):
-        return [start.rstrip(), *paragraph(prose, 3 * INDENT)]
+        return [start.rstrip(), *paragraph(prose, 3 * INDENT, split_words=True)]
     first, *rest = paragraph(prose, " " * used)
     return [start + first.lstrip(), *rest]
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
+import textwrap
 
 from sgpsolve.core.result import Result
 from sgpsolve.report.layout import number
 
 OBJECTIVE = "objective"
+ROW_WIDTH = 24
+"""The characters of a chosen row's columns that are shown, so that two fit on a line."""
 
 
 def has_design(result: Result) -> bool:
@@ -46,8 +49,11 @@ def price_unit(result: Result, per: str) -> str:
     above = unit(result, OBJECTIVE)
     if not per or per == above:
         return "" if per else above
-    if re.fullmatch(r"1/[^*/ ]+", per):
-        return f"{above}*{per[2:]}".removeprefix("*")
+    if quotient := re.fullmatch(r"([^*/ ]+)/([^*/ ]+)", per):
+        if quotient[1] == (above or "1"):
+            return quotient[2]
+        if quotient[1] == "1":
+            return f"{above}*{quotient[2]}"
     return f"{above or 1}/({per})" if any(sign in per for sign in "*/ ") else f"{above or 1}/{per}"
 
 
@@ -63,14 +69,16 @@ def caption_words(result: Result, name: str) -> str:
 def chosen_row(result: Result, name: str) -> str:
     """Its name; or, for a row that has only a number, its columns."""
     row = result.choices[name]
-    return (description(result, name).rpartition(": ")[2] or row) if row.isdecimal() else row
+    columns = description(result, name).rpartition(": ")[2]
+    if not columns or row != number(result.variables[name], 15):
+        return row
+    return textwrap.shorten(columns, ROW_WIDTH, placeholder=" ...")
 
 
 def value_text(result: Result, name: str, value: float | None, digits: int = 7) -> str:
-    """The chosen row's name, or the number. A whole number is given exactly."""
+    """The chosen row, or the number. A whole number is given exactly."""
     if name in result.choices:
-        row = result.choices[name]
-        return f"row {row}" if row == number(value, 15) else row
+        return chosen_row(result, name)
     is_whole = value is not None and abs(value) < 1e15 and value == int(value)
     return number(value, 15 if is_whole and name in result.discrete else digits)
 

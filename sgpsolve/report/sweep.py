@@ -47,7 +47,7 @@ def sweep_report(grid: Grid, show: Sequence[str] = ()) -> list[str]:
     """The first constant runs down the table, once for each value of the second.
 
     After the objective come the values in `show`, in several tables if need be; without `show`, as
-    many as the width allows, those that vary first.
+    many as the width allows, first those that vary, and scalars before families.
     """
     points = sorted(grid.results, key=lambda point: point[::-1])
     results = [grid.results[point] for point in points]
@@ -92,7 +92,7 @@ def _varying_first(names: Sequence[str], designs: Sequence[Mapping[str, float]])
         found = [design[name] for design in designs if name in design]
         return math.isclose(min(found), max(found), rel_tol=STEADY)
 
-    return sorted(names, key=is_steady)
+    return sorted(names, key=lambda name: (is_steady(name), name != family(name)))
 
 
 def _outcome(results: Sequence[Result], first: Result) -> list[Column]:
@@ -100,7 +100,7 @@ def _outcome(results: Sequence[Result], first: Result) -> list[Column]:
     if any(map(has_objective, results)):
         objectives = (number(r.objective if has_design(r) else None, 8) for r in results)
         columns.append([OBJECTIVE, unit(first, OBJECTIVE), *objectives])
-    if any(result.nodes is not None and not result.global_ for result in results):
+    if any(result.gap is not None and not result.global_ for result in results):
         gaps = (number(None if r.gap is None else 100 * r.gap, 2) for r in results)
         columns.append(["gap", "%", *gaps])
     return columns

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from sgpsolve.core.escaping import printable
 from sgpsolve.core.result import Result
@@ -53,7 +54,7 @@ def caption(result: Result, name: str, shown_as: str | None = None) -> str:
 
 
 def label(axes: Any, across: str, up: str) -> None:
-    axes.set_xlabel(printable(across), **PLAIN)
+    axes.set_xlabel(textwrap.fill(printable(across), LABEL_WIDTH), **PLAIN)
     axes.set_ylabel(textwrap.fill(printable(up), LABEL_WIDTH), **PLAIN)
 
 
@@ -64,13 +65,26 @@ def name_ticks(axis: Any, names: Mapping[float, str], **style: Any) -> None:
 def name_rows(axes: Any, chosen: Iterable[tuple[Result, str]]) -> None:
     """Mark the vertical axis with the rows that these `choose` variables took."""
     rows = {result.variables[name]: chosen_row(result, name) for result, name in chosen}
-    name_ticks(axes.yaxis, {row: textwrap.shorten(text, LABEL_WIDTH) for row, text in rows.items()})
+    name_ticks(axes.yaxis, rows)
+
+
+def make_logarithmic(axes: Any, side: str) -> None:
+    """With plain numbers, at 1, 2 and 5 of each decade if there are few decades."""
+    axis = getattr(axes, f"{side}axis")
+    low, high = sorted(axis.get_data_interval())
+    axes.set(**{f"{side}scale": "log"})
+    if high < 10 * low:
+        axis.set_major_locator(MaxNLocator(5))
+    elif high < WIDE_RANGE * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def fit_scale(axes: Any, values: Iterable[float]) -> None:
     finite = [value for value in values if math.isfinite(value)]
     if finite and max(finite) > WIDE_RANGE * min(finite) > 0:
-        axes.set_yscale("log")
+        make_logarithmic(axes, "y")
     else:
         axes.ticklabel_format(axis="y", useOffset=False)
 

@@ -71,11 +71,9 @@ class _Drawing:
             self._curves(axes, names)
         up = caption(self.first, grid.axes[1].name) if is_map else words
         label(axes, caption(self.first, grid.axes[0].name), up)
-        for axis, set_scale in zip(
-            grid.axes[: 1 + is_map], (axes.set_xscale, axes.set_yscale), strict=False
-        ):
+        for axis, side in zip(grid.axes, "xy" if is_map else "x", strict=False):
             if axis.logarithmic and axis.values[0] > 0:
-                set_scale("log")
+                canvas.make_logarithmic(axes, side)
 
     def _values(self, name: str) -> Floats:
         """A row for each value of the first constant, and a column for each of the second."""
