@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -10,15 +9,18 @@ from typing import Any, TypeVar
 
 import click
 
+from sgpsolve.cli.option_values import (
+    assignments,
+    check_plot,
+    number_or_name,
+    number_or_quantity,
+    read_names,
+)
 from sgpsolve.core.options import ENGINES, PRESETS, SCHEMES, Options
-from sgpsolve.studies.grid import finite_number
-from sgpsolve.studies.names import split_names, tidy_name
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 INPUT_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 OUTPUT_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
-_QUANTITY = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?(\s+[^\d\s]|(?![eE][-+]?\d)[^\d\s,.])")
 
 
 @dataclass(frozen=True)
@@ -81,54 +83,6 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-def _assignments(
-    read_value: Callable[[str], float | str],
-) -> Callable[[click.Context, click.Parameter, Sequence[str]], dict[str, float | str]]:
-    def read(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, float | str]:
-        values = {}
-        for text in texts:
-            name, equals, value = text.rpartition("=")
-            if not equals or not name.strip():
-                raise click.BadParameter(f"write NAME=VALUE, not {text!r}.")
-            try:
-                values[tidy_name(name)] = read_value(value.strip())
-            except ValueError as error:
-                raise click.BadParameter(f"{error}.") from None
-        return values
-
-    return read
-
-
-def _number_or_quantity(text: str) -> float | str:
-    """A number with units, such as `2 kN`, is left for the problem's reader to convert."""
-    try:
-        return finite_number(text)
-    except ValueError:
-        if _QUANTITY.match(text):
-            return text
-        raise
-
-
-def _number_or_name(text: str) -> float | str:
-    """A `choose` variable may be held at a row's name."""
-    try:
-        return finite_number(text)
-    except ValueError:
-        return text
-
-
-def _read_names(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> tuple[str, ...]:
-    return tuple(name for text in texts for name in split_names(text))
-
-
-def _check_plot(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in PLOT_SUFFIXES:
-        raise click.BadParameter(f"the name must end in one of {', '.join(PLOT_SUFFIXES)}.")
-    if path and not path.parent.is_dir():
-        raise click.BadParameter(f"there is no folder {str(path.parent)!r}.")
-    return path
-
-
 _method_options = _together(
     click.option(
         "--engine",
@@ -175,7 +129,7 @@ set_option = click.option(
     "constants",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=_assignments(_number_or_quantity),
+    callback=assignments(number_or_quantity),
     help="Override a constant. May be repeated.",
 )
 
@@ -184,7 +138,7 @@ _fix_option = click.option(
     "fixed",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=_assignments(_number_or_name),
+    callback=assignments(number_or_name),
     help="Hold a variable at a value. May be repeated.",
 )
 
@@ -218,7 +172,7 @@ output_options = _together(
     json_option,
     click.option("--csv", type=OUTPUT_FILE, help="Also write a row for each solve."),
     click.option(
-        "--plot", type=OUTPUT_FILE, callback=_check_plot, help="Draw a .png, .svg or .pdf."
+        "--plot", type=OUTPUT_FILE, callback=check_plot, help="Draw a .png, .svg or .pdf."
     ),
     click.option("-v", "--verbose", is_flag=True, help="Show progress on standard error."),
 )
@@ -234,7 +188,7 @@ _show_option = click.option(
     "--show",
     multiple=True,
     metavar="NAMES",
-    callback=_read_names,
+    callback=read_names,
     help="The variables and definitions to tabulate and plot, with commas between them.",
 )
 

@@ -165,7 +165,10 @@ def _account(best: Result, tried: int, asked_for: int) -> str:
         )
     lost = tried - converged
     outcome = f"{best.optima[0].reached} reached it" + f", and {lost} found no optimum" * (lost > 0)
-    return f"Verified as a local optimum, the best from {starts}; {outcome}."
+    return (
+        f"Verified as a local optimum, the best from {starts}; {outcome}. "
+        "--global searches for a proof."
+    )
 
 
 def _is_endless(result: Result) -> bool:

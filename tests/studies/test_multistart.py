@@ -107,4 +107,4 @@ def test_starts_that_find_no_optimum_are_counted(monkeypatch):
 
     monkeypatch.setattr(solver, "solve_with", fails_from_other_starts)
     result = search(task(VALLEYS), 4, 0, InlineExecutor())
-    assert result.message.endswith("4 starts; 1 reached it, and 3 found no optimum.")
+    assert "4 starts; 1 reached it, and 3 found no optimum." in result.message
