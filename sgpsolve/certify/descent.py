@@ -22,21 +22,11 @@ from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked
 from sgpsolve.certify.activity import binding
 from sgpsolve.certify.derivatives import Subgradient
 from sgpsolve.certify.fading import fading_rates
-from sgpsolve.certify.lifted import LiftedPoint, LiftedProblem
-from sgpsolve.certify.newton import (
-    HELD,
-    MOST_ROUNDS,
-    NOTICEABLE,
-    State,
-    Step,
-    moved,
-    newton_step,
-    restore,
-    row_changes,
-    sharpened,
-)
+from sgpsolve.certify.lifted import HELD, LiftedPoint, LiftedProblem, State
+from sgpsolve.certify.newton import NOTICEABLE, Step, newton_step, row_changes
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.recession import Runaway, is_at_horizon, recession_ray, running_variables
+from sgpsolve.certify.restoration import moved, restore, sharpened
 
 CONVERGED = 1e-5
 """After a Newton step this short, relative to the scales, the error is about its square."""
@@ -97,7 +87,7 @@ def descend(
             return Descent(shown, runaway, steps)
     end, last = _feasible(problem, path.states[::-1], tolerance), path.states[-1]
     if end is not None and not end.holds(tolerance):
-        end = _feasible(problem, [sharpened(problem, last)], tolerance) or end
+        end = _feasible(problem, [sharpened(problem, last, path.stakes)], tolerance) or end
     if end is not None and end.holds(tolerance) and seeks_limit:
         rates = fading_rates(problem, last, end.objective_size, deadline)
         if rates is not None and (limits := running_variables(problem, last.point, rates)):
@@ -142,15 +132,17 @@ class _Path:
         self.ray: Floats = np.zeros(len(frozen))
         """The part of the last direction that it shared with the one before, scaled to 1."""
         self.at_horizon = False
+        self.stakes: Floats = np.ones(len(frozen))
         self._direction: Floats = np.zeros(len(frozen))
         self._longest, self._length, self._slow_steps, self._same_set = 0.0, 1.0, 0, False
 
     def advance(self) -> bool:
         """Take one step. False once the path has ended."""
-        step = newton_step(self._problem, self.states[-1], self._frozen, MOST_ROUNDS)
+        step = newton_step(self._problem, self.states[-1], self._frozen)
         if step is None:
             return False
         self.states[-1], longest = step.state, float(np.abs(step.direction).max(initial=0.0))
+        self.stakes = step.stakes
         after = self._coast(step) or self._follow(step, longest)
         if after is None:
             return False

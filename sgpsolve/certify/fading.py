@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked
-from sgpsolve.certify.lifted import LiftedProblem
-from sgpsolve.certify.newton import State
+from sgpsolve.certify.lifted import LiftedProblem, State
 from sgpsolve.core.terms import TermMatrix
 
 FADED = 1e-5

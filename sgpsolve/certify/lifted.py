@@ -21,8 +21,10 @@ from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.scales import NEAR_ZERO
 from sgpsolve.core.operators import IDENTITY, Operator
 from sgpsolve.core.terms import TermMatrix
-from sgpsolve.core.tolerances import TINY
+from sgpsolve.core.tolerances import ROUNDING, TINY
 
+HELD = 10 * ROUNDING
+"""A row holds, or is tight, within this share of its size: as closely as rounding allows."""
 OFF_ZERO = 1e-100
 """A zero is evaluated at this share of its scale, so that a derivative is term/z even there.
 The square of its reciprocal is still a finite number."""
@@ -58,6 +60,14 @@ class LiftedPoint(NamedTuple):
     """The unknowns that are their own scale, and so move by factors."""
 
 
+class State(NamedTuple):
+    point: LiftedPoint
+    weights: Floats
+    """Of the rows in the Lagrangian: 1, then the multipliers."""
+    working: Mask
+    """The rows that are held as equalities."""
+
+
 class LiftedProblem:
     def __init__(self, check: OptimalityCheck) -> None:
         self.check, model, box = check, check.model, check.box
@@ -81,6 +91,8 @@ class LiftedProblem:
             np.arange(first, first + extra - len(self.functions)), first + self.functions
         )
         """For each u and v, the row that has its s."""
+        self.positive_calls = np.zeros(len(self.is_equality), bool)
+        """The rows of the functions whose value is always above 0."""
         if parts is not None:
             self._bound_by_domains()
 
@@ -110,6 +122,7 @@ class LiftedProblem:
         self.lower[first:] = [row.span[0] for row in rows]
         self.upper[first:] = [row.span[1] for row in rows]
         self.avoids_zero[first:] = [row.needs_positive for row in rows]
+        self.positive_calls[len(self.is_equality) - len(rows) :] = [row.is_positive for row in rows]
 
     def open_ends(self, z: Floats) -> tuple[Mask, Mask]:
         """The unknowns whose magnitude the bounds let grow without end, and those let go to 0."""
@@ -151,6 +164,9 @@ class LiftedProblem:
             return scales
         vanishing = marked(matrix.entry_term[near_zero[matrix.entry_column]], matrix.term_count)
         lasting = largest_by(matrix.term_row, np.abs(terms) * ~vanishing, matrix.row_count)
+        calls = slice(len(terms) - 2 * len(self.functions), None, 2)
+        own_slopes = np.abs(slopes[len(slopes) - 2 * len(self.functions) :: 2])
+        np.fmax.at(lasting, matrix.term_row[calls], own_slopes)
         tight = self.is_equality | (matrix.row_sums(terms) > -NEAR_ZERO * lasting)
         tight[0] = False
         binding = (tight & (lasting > 0))[matrix.entry_row] & (matrix.exponents >= 1)

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, marked
-from sgpsolve.certify.lifted import LiftedPoint, LiftedProblem
-from sgpsolve.certify.newton import HELD, State
+from sgpsolve.certify.lifted import HELD, LiftedPoint, LiftedProblem, State
 
 HORIZON = np.log(1e140)
 """For an unknown or its reciprocal. One more step still leaves its square a finite number."""
@@ -45,12 +44,20 @@ def is_at_horizon(
     running = steady & (last.z != 0)
     if not running.any():
         return False
-    matrix, logs = problem.matrix, np.log(np.abs(last.z))
-    if np.abs(logs - np.log(first.scales))[running].max() < LEAST_TRAVEL:
+    if np.abs(np.log(np.abs(last.z) / first.scales))[running].max() < LEAST_TRAVEL:
         return False
+    return _is_at_pole(problem, last, running) or _is_at_edge(problem, last, running)
+
+
+def _is_at_pole(problem: LiftedProblem, last: LiftedPoint, running: Mask) -> bool:
+    """A divisor, or the argument of a logarithm, is 0 to within the rounding of its terms."""
     own = slice(problem.count, None)
-    if (running[own] & (np.abs(last.z[own]) < HELD * last.sizes[problem.defining_rows])).any():
-        return bool(problem.avoids_zero[own][running[own]].any())  # at a pole, to rounding
+    unresolved = np.abs(last.z[own]) < HELD * last.sizes[problem.defining_rows]
+    return bool((unresolved & (running & problem.avoids_zero)[own]).any())
+
+
+def _is_at_edge(problem: LiftedProblem, last: LiftedPoint, running: Mask) -> bool:
+    matrix, logs = problem.matrix, np.log(np.abs(last.z))
     terms = marked(matrix.entry_term[running[matrix.entry_column]], matrix.term_count)
     terms[matrix.entry_term[(last.z == 0)[matrix.entry_column]]] = False
     extreme = np.abs(np.log(np.abs(last.terms[terms]))).max(initial=0.0)
@@ -64,6 +71,8 @@ def recession_ray(problem: LiftedProblem, path: Sequence[State], steady: Floats)
     if len(path) < 3 or not _is_open(problem, path[-1], rates):
         return None
     has_limit, objective = not _gains_without_end(problem, path), model.sense * float(last.rows[0])
+    if has_limit and not _is_at_edge(problem, last, rates != 0):
+        return None
     if limits := running_variables(problem, last, rates):
         return Runaway(limits, has_limit, objective)
     if has_limit or _may_be_zero_over_zero(problem, last):

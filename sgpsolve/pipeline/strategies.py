@@ -7,14 +7,13 @@ from enum import Enum, auto
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
-from sgpsolve.core.operators import EXP, IDENTITY, LOG
+from sgpsolve.core.operators import IDENTITY
 from sgpsolve.core.options import Options
 from sgpsolve.local.barrier import Variant
 from sgpsolve.pipeline.attempt import Strategy
 
 LARGEST_CRGCP_PROBLEM = 30
 """Variables plus constraints. See docs/benchmarks.md for the measurement."""
-THESIS_FUNCTIONS = (IDENTITY, EXP, LOG)
 
 
 class Origin(Enum):
@@ -107,9 +106,7 @@ def _suits_crgcp(model: Model, box: Box, start: Floats) -> bool:
     """
     if model.variable_count + len(model.directions) > LARGEST_CRGCP_PROBLEM:
         return False
-    if model.intermediates is not None and not all(
-        row in THESIS_FUNCTIONS for row in model.intermediates.operators
-    ):
+    if model.intermediates is not None and model.intermediates.operators != (IDENTITY,):
         return False
     power_law = bool((model.rows.exponents % 1).any())
     return bool((box.positive | (box.lower == 0) & (start > 0) & power_law).all())

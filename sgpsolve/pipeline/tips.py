@@ -20,8 +20,13 @@ from sgpsolve.pipeline.attempt import Attempter, Start
 from sgpsolve.pipeline.diagnosis import descent_steps
 from sgpsolve.pipeline.strategies import AUXILIARY
 
-SHIFTS = 10.0 ** -np.arange(4, 25, 2)
-"""ε², over the argument's scale. Newton's method can follow a tenfold change in ε."""
+FIRST_RADIUS = 1e-2
+"""ε, over the scale of the differences under the root. A point this near a tip may be at it."""
+LEAST_RADIUS = 1e-13
+"""Below this the differences are rounding."""
+CAUTIOUS, BOLD = 10.0, 1e3
+"""The factors by which ε falls. The solution moves in proportion to ε, so once two solutions are
+known the next can be predicted from much further off."""
 
 
 def at_rounded_tips(attempter: Attempter, at: Assessment) -> tuple[Assessment, int] | None:
@@ -30,23 +35,34 @@ def at_rounded_tips(attempter: Attempter, at: Assessment) -> tuple[Assessment, i
     scales = _tip_scales(check, at)
     if not scales.any():
         return None
-    near, steps = at, 0
-    for shift in SHIFTS:
-        rounded = OptimalityCheck(_shifted(check.model, shift * scales), check.box)
-        found, taken = _solve(replace(attempter, check=rounded, on_iteration=None), near)
+    path: list[tuple[float, Floats]] = []
+    radius, steps, multipliers = FIRST_RADIUS, 0, at.multipliers
+    while radius >= LEAST_RADIUS:
+        shifts = radius**2 * scales
+        rounded = OptimalityCheck(_shifted(check.model, shifts), check.box)
+        guess = rounded.assess(_predicted(path, radius) if path else at.x, multipliers)
+        found, taken = _solve(replace(attempter, check=rounded, on_iteration=None), guess)
         if found is None:
-            return None
-        near, steps = found, steps + taken
-        at = check.assess(
-            near.x, near.multipliers, near.subgradient._replace(shifts=shift * scales)
-        )
-        if at.holds(tolerance / 10) or (at.holds(tolerance) and shift == SHIFTS[-1]):
-            return at, steps
-    return None
+            break
+        steps, multipliers = steps + taken, found.multipliers
+        at = check.assess(found.x, multipliers, found.subgradient._replace(shifts=shifts))
+        if at.holds(tolerance / CAUTIOUS):
+            break
+        path.append((radius, found.x))
+        needed = at.stationarity / tolerance * 2 * CAUTIOUS
+        radius /= CAUTIOUS if len(path) == 1 else min(max(needed, CAUTIOUS), BOLD)
+    return (at, steps) if at.holds(tolerance) else None
+
+
+def _predicted(path: list[tuple[float, Floats]], radius: float) -> Floats:
+    if len(path) == 1:
+        return path[0][1]
+    (wider, earlier), (last, x) = path[-2:]
+    return x + (x - earlier) * (radius - last) / (last - wider)
 
 
 def _tip_scales(check: OptimalityCheck, at: Assessment) -> Floats:
-    """The scale of each sum of squares under a root that is near 0, and 0 for the rest."""
+    """The scale of each sum of squares under a root, if any of them is near 0."""
     parts, count = check.model.intermediates, len(at.x)
     if parts is None:
         return np.zeros(0)
@@ -57,7 +73,8 @@ def _tip_scales(check: OptimalityCheck, at: Assessment) -> Floats:
         np.append(odd, arguments.term_row[arguments.coefficients < 0]), len(parts)
     )
     tips = check.evaluator.under_root[count:] & parts.using(IDENTITY) & ~may_be_negative
-    return np.where(tips & (at.point[count:] < SHIFTS[0] * scales), scales, 0.0)
+    is_near = tips & (at.point[count:] < FIRST_RADIUS**2 * scales)
+    return np.where(tips & is_near.any(), scales, 0.0)
 
 
 def _shifted(model: Model, shifts: Floats) -> Model:
@@ -71,7 +88,7 @@ def _shifted(model: Model, shifts: Floats) -> Model:
 def _solve(attempter: Attempter, near: Assessment) -> tuple[Assessment | None, int]:
     """By Newton's method alone if that is enough, and otherwise with the barrier engine first."""
     check, tolerance, steps = attempter.check, attempter.options.check_tolerance, 0
-    at: Assessment | None = check.assess(near.x, near.multipliers)
+    at: Assessment | None = near
     for strategy in None, *AUXILIARY:
         if strategy is not None:
             attempt = attempter.run(strategy, Start(near.x, stay_near=True))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sgpsolve.certify.derivatives import Subgradient
 from sgpsolve.certify.optimality import OptimalityCheck
 from tests.pipeline.small_models import FREE, NONNEGATIVE, between, model
 
@@ -86,3 +87,40 @@ def test_a_root_holds_its_variable_at_zero_only_as_a_cost():
 def test_zero_is_no_value_for_a_positive_variable_or_a_divisor():
     assert not passes(model("minimize x^2"), [0])
     assert not passes(model("minimize x^2 + y^2", "x/y <= 1", x=FREE, y=FREE), [0, 0], [0])
+
+
+def test_a_value_that_rounding_has_destroyed_never_passes():
+    """The quotient is 2 to any precision, but its computed value is 2 only by luck."""
+    problem = model("minimize 0", "(x^2 - y^2)/(x - y) == 2")
+    assert passes(problem, [1 + 1e-4, 1 - 1e-4], [0])
+    assert not any(
+        passes(problem, [1 + gap, 1 - gap], [0]) for gap in np.geomspace(1e-15, 1e-12, 30)
+    )
+
+
+def test_a_row_is_measured_by_its_terms_as_written():
+    problem = model("minimize 0", "(x - y)/z == 5", z=NONNEGATIVE)
+    assert not passes(problem, [1 + 1e-9, 1, 1e-9], [0])
+    assert passes(problem, [1 + 5e-6, 1, 1e-6], [0])
+
+
+def test_an_equality_between_small_quantities_holds_relative_to_them():
+    problem = model("minimize 0", "x == y", "y*z == 1e-12", "z == 1", **dict.fromkeys("xyz", FREE))
+    assert passes(problem, [1e-12, 1e-12, 1], [0, 0, 0])
+    assert not passes(problem, [2e-12, 1e-12, 1], [0, 0, 0])
+
+
+def test_a_row_whose_terms_all_vanish_is_measured_at_their_natural_size():
+    problem = model("minimize 0", "x == y", "x + z == 1", **dict.fromkeys("xyz", NONNEGATIVE))
+    assert passes(problem, [2e-12, 1e-12, 1], [0, 0])
+
+
+@pytest.mark.parametrize(
+    ("shares", "holds"), [([0.75, 0.25], True), ([0.5, 0.5], False), ([1, 0], False)]
+)
+def test_only_the_right_subgradient_passes(shares, holds):
+    problem = model("minimize max(x, -3*y)", "x == y", x=FREE, y=FREE)
+    check = OptimalityCheck(problem.model, problem.box)
+    with np.errstate(all="ignore"):
+        at = check.assess(np.zeros(2), np.array([-0.75]), Subgradient(shares=np.array(shares)))
+    assert at.holds(1e-6) == holds

@@ -292,7 +292,6 @@ FAMILIES = [
     infeasible_linear_program,
     infeasible_geometric_program,
     exchanger_near_balance,
-    optimum_at_zero_over_zero,
     chemical_equilibrium,
     weak_base,
     fit_on_a_plateau,

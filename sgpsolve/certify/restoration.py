@@ -1,0 +1,101 @@
+"""Moves on the lifted problem, and the way back onto its rows after one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Mask, marked, sum_by
+from sgpsolve.certify.lifted import HELD, OFF_ZERO, Entries, LiftedPoint, LiftedProblem, State
+from sgpsolve.certify.scaled_system import ScaledSystem
+from sgpsolve.core.tolerances import TINY
+
+CHEAPEST = 1e8
+"""Restoration prefers unknowns with little at stake, by a factor of at most this."""
+
+
+def moved(problem: LiftedProblem, point: LiftedPoint, step: Floats) -> Floats:
+    """z after a step by z/σ, which is taken in ln|z| where that suits, within the bounds."""
+    z = point.z
+    z = np.where(point.in_logs, z * np.exp(step * point.scales / z), z + step * point.scales)
+    z[(np.abs(z) < OFF_ZERO * point.scales) & ~point.in_logs] = 0.0
+    within: Floats = np.minimum(np.maximum(z, problem.lower), problem.upper)
+    return within
+
+
+def restore(
+    problem: LiftedProblem, z: Floats, working: Mask, stakes: Floats, most_steps: int
+) -> tuple[LiftedPoint, Mask] | None:
+    """The nearest point at which the working rows hold, with any that are violated on the way.
+
+    These are Gauss-Newton steps. A row whose unknowns all move in logarithms is taken as
+    ln P = ln Q, which is nearly linear however far apart its sides are.
+    """
+    worst = np.inf
+    units = _units(stakes)
+    for taken in range(most_steps + 1):
+        point = problem.at(z)
+        working = working | (point.rows > HELD * point.sizes)
+        working[0] = False
+        before, worst = (
+            worst,
+            float(np.abs(point.rows / point.sizes).max(initial=0.0, where=working)),
+        )
+        if not (worst < np.inf and np.isfinite(point.rows).all()):
+            return None
+        if worst <= HELD:
+            return point, working
+        if taken == most_steps or (taken > 2 and before < worst < 0.1):
+            return None
+        step = _least_change(problem, point, working, units)
+        if step is None:
+            return None
+        z = moved(problem, point, step)
+    return None
+
+
+def sharpened(problem: LiftedProblem, state: State, stakes: Floats) -> State:
+    """One more restoration step, which takes the working rows from HELD down to rounding."""
+    step = _least_change(problem, state.point, state.working, _units(stakes))
+    return (
+        state
+        if step is None
+        else state._replace(point=problem.at(moved(problem, state.point, step)))
+    )
+
+
+def _units(stakes: Floats) -> Floats:
+    units: Floats = np.clip(stakes.max(initial=0.0) / (stakes + TINY), 1.0, CHEAPEST) ** 0.5
+    return units
+
+
+def _least_change(
+    problem: LiftedProblem, point: LiftedPoint, working: Mask, units: Floats
+) -> Floats | None:
+    """An unknown on a bound stays there, unless the rows cannot be met without it."""
+    matrix, terms = problem.matrix, point.terms
+    above, below = matrix.row_sums(terms.clip(0)), matrix.row_sums((-terms).clip(0))
+    by_ratio = ~marked(matrix.entry_row[~point.in_logs[matrix.entry_column]], matrix.row_count)
+    by_ratio |= problem.positive_calls
+    by_ratio &= (above > 0) & (below > 0)
+    sides = np.where(terms > 0, above[matrix.term_row], below[matrix.term_row])
+    slopes = (
+        point.slopes
+        / np.where(by_ratio[matrix.term_row], sides, point.sizes[matrix.term_row])[
+            matrix.entry_term
+        ]
+    )
+    residuals = np.where(by_ratio, np.log(above / below), point.rows / point.sizes) * working
+    descent = -sum_by(matrix.entry_column, slopes * residuals[matrix.entry_row], len(units))
+    inside = (problem.lower < point.z) & (point.z < problem.upper)
+    inward = (point.z < problem.upper) & (descent > 0) | (point.z > problem.lower) & (descent < 0)
+    step = None
+    for free in (inside, inside | inward)[: 1 + bool((inward & ~inside).any())]:
+        system = ScaledSystem(problem, slopes, working, free, units, Entries.none())
+        if free.any() and system.matrix.factor(1.0):
+            step = system.solve(np.zeros(len(free)), residuals)[0]
+            left = residuals + sum_by(
+                matrix.entry_row, slopes * step[matrix.entry_column], len(working)
+            )
+            if np.abs(left * working).max() < 0.5 * np.abs(residuals).max():
+                break
+    return step
