@@ -141,6 +141,14 @@ def test_bounds_are_as_tight_as_the_rows_imply(constraints, x, y, expected):
     assert (box.lower[0], box.upper[0]) == pytest.approx(expected, rel=2e-4)
 
 
+@pytest.mark.parametrize(
+    ("row", "is_positive"), [("x == 117/y", True), ("x*y >= y^2", True), ("x + y >= 1/y", False)]
+)
+def test_strict_positivity_passes_through_a_row(row, is_positive):
+    p = problem([row], "{lower: 0}")
+    assert Propagator(p.model).narrow(p.box).box.positive[0] == is_positive
+
+
 def test_a_cutoff_bounds_the_variables_in_either_sense():
     p = problem(["y >= 1"], FREE, objective="minimize: x^2 - 2*x + y")
     box, objective = Propagator(p.model).narrow(p.box, cutoff=4.0)

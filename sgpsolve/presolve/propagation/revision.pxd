@@ -25,6 +25,9 @@ cdef class Reviser:
     @cython.locals(low=double, high=double, all_above=bint, all_below=bint, some_nonzero=bint)
     cdef bint _revise_sum(self, Py_ssize_t row, bint backward) except -1
 
+    @cython.locals(lone=Py_ssize_t, is_strict=bint)
+    cdef bint _balance(self, Py_ssize_t row, int side) except -1
+
     @cython.locals(
         low=double, high=double, is_maximum=bint, some_above=bint, all_below=bint, is_nonzero=bint
     )

@@ -83,6 +83,8 @@ class Reviser:
             return False
         if not backward or (store.lower[output] <= low and high <= store.upper[output]):
             return True
+        if not (self._balance(row, 1) and self._balance(row, -1)):
+            return False
         # The other terms are added up afresh, since subtracting one from the total would cancel.
         low, high = store.lower[output], store.upper[output]
         for term in range(end - 1, first - 1, -1):
@@ -92,6 +94,26 @@ class Reviser:
                 return False
             low = arithmetic.down(low - self.term_high[term])
             high = arithmetic.up(high - self.term_low[term])
+        return True
+
+    def _balance(self, row: int, side: int) -> bool:
+        """If side·sum <= 0 and one term is strictly on that side of 0, then another is strictly on
+        the other. Where only one can be, none of its factors is 0, which no bound would show."""
+        store, output = self.store, self.outputs[row]
+        if (store.upper[output] if side > 0 else -store.lower[output]) > 0:
+            return True
+        lone, is_strict = -1, not store.may_vanish(output)
+        for term in range(self.row_starts[row], self.row_starts[row + 1]):
+            if (self.term_low[term] if side > 0 else -self.term_high[term]) >= 0:
+                is_strict = is_strict or self.vanishing_factors[term] == 0
+            elif lone >= 0:
+                return True
+            else:
+                lone = term
+        if is_strict and lone >= 0:
+            for entry in range(self.term_starts[lone], self.term_starts[lone + 1]):
+                if not store.exclude_zero(self.columns[entry], -1):
+                    return False
         return True
 
     def _revise_extremum(self, row: int, backward: bool) -> bool:
