@@ -30,13 +30,13 @@ DEPENDENT = 1e-12
 """An eigenvalue of J'J below this share of the largest belongs to a tangent."""
 
 
-def downhill_points(check: OptimalityCheck, at: Assessment) -> list[Floats]:
+def downhill_points(check: OptimalityCheck, at: Assessment, deadline: float) -> list[Floats]:
     """A step each way along the most negative curvature that the priced constraints allow.
 
     Constraints that are tight but carry no multiplier are let go, as one of the two steps may
     leave them on the right side. Where the curvature is nil, the steps are tried for a gain.
     """
-    problem = LiftedProblem(check)
+    problem = LiftedProblem(check, deadline)
     if at.subgradient.shifts is not None or not problem.has_hessian:
         return []
     point, weights = problem.from_assessment(at)
@@ -51,8 +51,10 @@ def downhill_points(check: OptimalityCheck, at: Assessment) -> list[Floats]:
     slopes = point.slopes / point.sizes[matrix.entry_row]
     jacobian = _part(Entries(matrix.entry_row, matrix.entry_column, slopes), kept, free)
     shape = int(np.count_nonzero(kept)), int(np.count_nonzero(free))
-    find = _dense_curvatures if shape[1] <= LARGEST_DENSE else _sparse_curvatures
-    curvatures, axes = find(hessian, jacobian, shape)
+    if shape[1] <= LARGEST_DENSE:
+        curvatures, axes = _dense_curvatures(hessian, jacobian, shape)
+    else:
+        curvatures, axes = _sparse_curvatures(hessian, jacobian, shape, deadline)
     directions = np.zeros((len(free), len(curvatures)))
     directions[free] = axes
     directions, scales = directions[: len(at.x)], point.scales[: len(at.x)]
@@ -116,13 +118,13 @@ def _on_tangents(hessian: Any, jacobian: Any) -> tuple[Floats, Floats]:
 
 
 def _sparse_curvatures(
-    hessian: Entries, jacobian: Entries, shape: tuple[int, int]
+    hessian: Entries, jacobian: Entries, shape: tuple[int, int], deadline: float
 ) -> tuple[Floats, Floats]:
     """The same within the space that some Lanczos steps span, projected onto the tangents."""
     from scipy.sparse import csr_array, triu
 
     rows, count = shape
-    projection = SaddlePoint(count, Entries.none(), rows, jacobian)
+    projection = SaddlePoint(count, Entries.none(), rows, jacobian, deadline)
     basis, vector = np.zeros((0, count)), np.sin(np.arange(1.0, count + 1) ** 2)
     if not projection.factor(1.0):
         return np.zeros(0), basis.T

@@ -13,7 +13,6 @@ doubled. The path then ends in one of three ways:
 from __future__ import annotations
 
 from collections.abc import Iterator
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +66,9 @@ def descend(
     seeks_limit: bool = True,
 ) -> Descent:
     """`frozen` marks variables that are to stay as they are. `seeks_limit` adds the test of
-    `certify.fading` at the end.
+    `certify.fading` at the end. Past the deadline, this is a TimeoutError.
     """
-    problem = LiftedProblem(check)
+    problem = LiftedProblem(check, deadline)
     state = _first_state(problem, at, tolerance) if problem.has_hessian else None
     if state is None:
         return Descent()
@@ -77,7 +76,7 @@ def descend(
         np.flatnonzero(frozen) if frozen is not None else np.zeros(0, np.intp), len(state.point.z)
     )
     path = _Path(problem, state, fixed)
-    while check.has_objective and len(path.states) <= most_steps and perf_counter() < deadline:
+    while check.has_objective and len(path.states) <= most_steps:
         if not path.advance():
             break
     steps = len(path.states) - 1

@@ -69,7 +69,8 @@ class State(NamedTuple):
 
 
 class LiftedProblem:
-    def __init__(self, check: OptimalityCheck) -> None:
+    def __init__(self, check: OptimalityCheck, deadline: float) -> None:
+        self.deadline = deadline
         self.check, model, box = check, check.model, check.box
         self.count, parts = len(box), model.intermediates
         self.functions: Indices = np.zeros(0, np.intp)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from time import perf_counter
+
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, marked, sum_by
@@ -9,6 +11,8 @@ from sgpsolve.certify.lifted import HELD, OFF_ZERO, Entries, LiftedPoint, Lifted
 from sgpsolve.certify.scaled_system import ScaledSystem
 from sgpsolve.core.tolerances import TINY
 
+NEAR, SLOW = 1e-3, 0.4
+"""This near the rows, steps that leave this share of the error have met rows that conflict."""
 CHEAPEST = 1e8
 """Restoration prefers unknowns with little at stake, by a factor of at most this."""
 
@@ -33,6 +37,8 @@ def restore(
     worst = np.inf
     units = _units(stakes)
     for taken in range(most_steps + 1):
+        if perf_counter() > problem.deadline:
+            raise TimeoutError
         point = problem.at(z)
         working = working | (point.rows > HELD * point.sizes)
         working[0] = False
@@ -44,7 +50,7 @@ def restore(
             return None
         if worst <= HELD:
             return point, working
-        if taken == most_steps or (taken > 2 and before < worst < 0.1):
+        if taken == most_steps or (taken > 1 and SLOW * before < worst < NEAR):
             return None
         step = _least_change(problem, point, working, units)
         if step is None:

@@ -34,6 +34,7 @@ class ScaledSystem:
             Entries(places[hessian.row], places[hessian.column], hessian.values),
             int(np.count_nonzero(self._rows)),
             Entries(row_places[row[used]], places[column[used]], (values / self._norms[row])[used]),
+            problem.deadline,
         )
 
     def solve(self, gradient: Floats, residuals: Floats) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from sgpsolve.certify.evaluation import Evaluator, Extended
 from sgpsolve.core.box import Box
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.core.tolerances import TINY
-from sgpsolve.presolve.scaling import natural_sizes
+from sgpsolve.presolve.scaling import model_sizes
 
 NEAR_ZERO = 1e-2
 """A column below this share of its scale is near 0. Engines aim two digits beyond the tolerance,
@@ -40,16 +40,12 @@ class Sizes(NamedTuple):
 
 class Scales:
     def __init__(self, evaluator: Evaluator, box: Box) -> None:
-        self._evaluator, model, count = evaluator, evaluator.model, evaluator.count
-        terms, lower, upper, positive = model.rows, box.lower, box.upper, box.positive
+        self._evaluator, model, positive = evaluator, evaluator.model, box.positive
         if (parts := model.intermediates) is not None:
-            terms = TermMatrix.stack([terms, parts.arguments])
-            lower = np.append(lower, np.full(len(parts), -np.inf))
-            upper = np.append(upper, np.full(len(parts), np.inf))
             positive = np.append(positive, parts.where(lambda row: row.is_positive))
             self._needs_positive = parts.where(lambda row: row.needs_positive)
             self._has_corners = parts.where(lambda row: not row.is_smooth)
-        self.natural = natural_sizes(terms, lower, upper, positive)[:count]
+        self.natural = model_sizes(model, box)
         self.avoids_zero: Mask = positive | evaluator.dividing
         """The columns that cannot be 0, by their bounds or by a function's domain."""
         if parts is not None:

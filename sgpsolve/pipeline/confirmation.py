@@ -112,7 +112,7 @@ class Confirmation:
         if self._check.has_objective and (
             not attempt.convex_there or may_be_flat(self._check.model)
         ):
-            yield from downhill_points(self._check, at)
+            yield from downhill_points(self._check, at, self._attempter.deadline)
 
     def _restart(self, attempt: Attempt, how: str, x: Floats) -> Attempt:
         strategy = attempt.strategy._replace(name=f"{attempt.strategy.engine} {how}")

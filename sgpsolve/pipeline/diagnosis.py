@@ -130,7 +130,9 @@ class Diagnosis:
         attempter = Attempter(OptimalityCheck(model, box), Options(), self._deadline)
         engine = "barrier" if model.objective_function is None else "crgcp"
         for strategy in AUXILIARY:
-            attempt = attempter.run(strategy._replace(engine=engine), Start(start))
+            attempt = attempter.run(
+                strategy._replace(method=strategy.method._replace(engine=engine)), Start(start)
+            )
             if attempt.verified:
                 return attempt.at
         return None

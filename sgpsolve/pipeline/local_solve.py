@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
 from sgpsolve.core.result import HistoryEntry
-from sgpsolve.pipeline.attempt import Attempter, Start, Strategy
+from sgpsolve.local.workspace import Workspace
+from sgpsolve.pipeline.attempt import Attempter, Start, snapped_to_bounds
 from sgpsolve.pipeline.nonsmooth import solve_nonsmooth
 from sgpsolve.pipeline.search import Search
-from sgpsolve.pipeline.smooth_form import Pieces
+from sgpsolve.pipeline.smooth_form import Pieces, SmoothForm
 from sgpsolve.pipeline.verdict import Outcome, wrong_gradient
 
 
@@ -48,18 +50,31 @@ class QuickSolver:
 
     def __init__(self, model: Model, box: Box, options: Options) -> None:
         self._check, self._options = OptimalityCheck(model, box), options
-        self._form = None if model.is_smooth else Pieces(self._check).exact_form()
+        self.steps = 0
+        """Newton steps over all the solves so far, as a repeatable measure of their work."""
+
+    @cached_property
+    def _form(self) -> SmoothForm | None:
+        return None if self._check.model.is_smooth else Pieces(self._check).exact_form()
+
+    @cached_property
+    def _workspace(self) -> Workspace:
+        check, form = self._check, self._form
+        if form is None:
+            return Workspace(check.model, check.box, self._options, check.scales.natural)
+        return Workspace(form.model, form.box_for(check.box), self._options)
 
     def solve(self, box: Box, x: Floats, deadline: float) -> Assessment | None:
         """The point reached from x within `box`, if the check finds it feasible."""
-        model, start = self._check.model, box.clip(x)
+        check, start, within = self._check, box.clip(x), box
         if self._form is not None:
-            model, box, start = self._form.model, self._form.box_for(box), self._form.extend(start)
-        attempter = Attempter(OptimalityCheck(model, box), self._options, deadline)
-        at = attempter.run(Strategy("barrier", "barrier"), Start(start, stay_near=True)).at
-        if at is not None and self._form is not None:
-            return self.assess(at.x[: len(x)])
-        return at if at is not None and at.violation <= self._options.check_tolerance else None
+            within, start = self._form.box_for(box), self._form.extend(start)
+        found = self._workspace.solve(within, start, deadline=deadline, stay_near=True)
+        self.steps += found.steps
+        if found.x is None:
+            return None
+        x = box.clip(found.x[: len(box)])
+        return self.assess(snapped_to_bounds(check, self._options, box, x)) or self.assess(x)
 
     def assess(self, x: Floats) -> Assessment | None:
         """The point itself, if the check finds it feasible."""

@@ -59,9 +59,12 @@ class Search:
         return self.attempts[-1]
 
     def _conclude(self, attempt: Attempt) -> Verdict | None:
-        found = self._confirmation.confirm(attempt)
-        if found is None:
-            return self._diagnosis.explain(self.attempts[-1])
+        try:
+            found = self._confirmation.confirm(attempt)
+            if found is None:
+                return self._diagnosis.explain(self.attempts[-1])
+        except TimeoutError:
+            return None
         return self._diagnosis.refute(found) or found
 
     def _may_be_bettered(self, found: Verdict) -> bool:

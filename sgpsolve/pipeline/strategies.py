@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import Enum, auto
+from itertools import chain
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.box import Box
@@ -10,6 +12,7 @@ from sgpsolve.core.model import Model
 from sgpsolve.core.operators import IDENTITY
 from sgpsolve.core.options import Options
 from sgpsolve.local.barrier import Variant
+from sgpsolve.local.workspace import Method
 from sgpsolve.pipeline.attempt import Strategy
 
 LARGEST_CRGCP_PROBLEM = 30
@@ -30,18 +33,18 @@ class Origin(Enum):
     """The elastic model's solution, when it is feasible."""
 
 
-_USUAL = Strategy("barrier", "barrier")
-_RESCALED = Strategy("barrier, rescaled at its best point", "barrier")
-_STIFF = Strategy("barrier, stiff", "barrier", variant=Variant.STIFF, own_units=True)
-_SOFT = Strategy("barrier, soft", "barrier", variant=Variant.SOFT)
-_RESTRAINED = Strategy("barrier, restrained", "barrier", variant=Variant.RESTRAINED)
-_FROM_ZERO = Strategy("barrier from zero", "barrier", variant=Variant.NEAR_BOUNDS)
-_PLAIN = Strategy("barrier without logarithms", "barrier", variant=Variant.WITHOUT_LOGARITHMS)
-_OTHER_SIGNS = Strategy(
-    "barrier, divisors' signs handled the other way", "barrier", other_signs=True
+_USUAL = Strategy("barrier")
+_RESCALED = Strategy("barrier, rescaled at its best point")
+_STIFF = Strategy("barrier, stiff", Method(variant=Variant.STIFF, own_units=True))
+_SOFT = Strategy("barrier, soft", Method(variant=Variant.SOFT))
+_RESTRAINED = Strategy("barrier, restrained", Method(variant=Variant.RESTRAINED))
+_FROM_ZERO = Strategy("barrier from zero", Method(variant=Variant.NEAR_BOUNDS))
+_PLAIN = Strategy("barrier without logarithms", Method(variant=Variant.WITHOUT_LOGARITHMS))
+_OTHER_SIGNS = Strategy("barrier, divisors' signs handled the other way", Method(other_signs=True))
+_MULTIPLIED_OUT = Strategy("barrier, differences multiplied out", multiplied_out=True)
+_OTHER = Strategy(
+    "barrier in other coordinates", Method(presolve=False, variant=Variant.OTHER_COORDINATES)
 )
-_MULTIPLIED_OUT = Strategy("barrier, differences multiplied out", "barrier", multiplied_out=True)
-_OTHER = Strategy("barrier in other coordinates", "barrier", False, Variant.OTHER_COORDINATES)
 
 BARRIER_ATTEMPTS = [
     (_USUAL, Origin.GIVEN),
@@ -54,7 +57,7 @@ BARRIER_ATTEMPTS = [
     (_PLAIN, Origin.GIVEN),
     (_STIFF, Origin.GIVEN),
     (_SOFT, Origin.GIVEN),
-    (_STIFF._replace(name="barrier from a feasible point", own_units=False), Origin.FEASIBLE),
+    (Strategy("barrier from a feasible point", Method(variant=Variant.STIFF)), Origin.FEASIBLE),
     (_OTHER, Origin.GIVEN),
     (_RESCALED, Origin.BEST),
 ]
@@ -64,7 +67,7 @@ AUXILIARY = [_USUAL, _RESTRAINED]
 
 def strategies(
     model: Model, box: Box, start: Floats, options: Options
-) -> list[tuple[Strategy, Origin]]:
+) -> Iterable[tuple[Strategy, Origin]]:
     """An engine that the user named is never replaced."""
     engine, may_fall_back = options.engine, False
     if engine == "auto":
@@ -72,17 +75,18 @@ def strategies(
         engine = "crgcp" if needs_crgcp or _suits_crgcp(model, box, start) else "barrier"
         may_fall_back = not needs_crgcp
     if not options.takes_shortcuts:
-        return [(Strategy(engine, engine, presolve=False), Origin.GIVEN)]
+        return [(Strategy(engine, Method(engine, presolve=False)), Origin.GIVEN)]
     barrier = (pair for pair in BARRIER_ATTEMPTS if _applies(pair[0], model, box))
     if engine == "barrier":
-        return list(barrier)
+        return barrier
     # Presolve could remove the very equalities that a chosen scheme is there to meet.
-    first = Strategy(engine, engine, not (options.scheme_given and (model.directions == 0).any()))
+    presolve = not (options.scheme_given and (model.directions == 0).any())
+    first = Strategy(engine, Method(engine, presolve))
     again = [
         (first, Origin.COLD),
         (first._replace(name=f"{engine} from a feasible point"), Origin.FEASIBLE),
     ]
-    return [(first, Origin.GIVEN), *(barrier if may_fall_back else again)]
+    return chain([(first, Origin.GIVEN)], barrier if may_fall_back else again)
 
 
 def _applies(strategy: Strategy, model: Model, box: Box) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from sgpsolve.certify.optimality import OptimalityCheck
 from sgpsolve.core.options import Options
+from sgpsolve.local.workspace import Method
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.pipeline.attempt import Attempter, Start, Strategy
 
@@ -21,7 +22,7 @@ def bench_engine(problem: Problem, options: Options) -> str:
 def _crgcp_refuses(problem: Problem, options: Options) -> bool:
     """The engine itself is asked, with no time to solve, so that its rules are stated once."""
     options = replace(options, shortcuts=False, max_iterations=1)
-    strategy = Strategy("crgcp", "crgcp", presolve=False)
+    strategy = Strategy("crgcp", Method("crgcp", presolve=False))
     try:
         with np.errstate(all="ignore"):
             attempter = Attempter(OptimalityCheck(problem.model, problem.box), options, -np.inf)
