@@ -25,7 +25,7 @@ class Bounds(NamedTuple):
 
 
 def bounds_of(variable: Variable, log: FaultLog) -> Bounds:
-    """The bounds, with the start moved inside them. Faults and warnings go to `log`."""
+    """The bounds, with the start moved inside them. Errors and warnings go to `log`."""
     try:
         lower = _number(variable, "lower bound", variable.lower, 0.0)
         upper = _number(variable, "upper bound", variable.upper, math.inf)

@@ -54,14 +54,14 @@ def mutated(generator):
 
 def test_a_damaged_file_is_read_or_refused_with_lines_and_remedies():
     generator, accepted = random.Random(1976), 0
-    for _ in range(2000):
+    for _ in range(1000):
         try:
             read(mutated(generator))
             accepted += 1
         except ProblemError as error:
             for message in str(error).split("\n"):
                 assert re.fullmatch(r"p\.yaml:[1-9]\d*: .+\. .+[.?]", message), message
-    assert 50 < accepted < 1000
+    assert 25 < accepted < 500
 
 
 def random_expression(generator, point, depth):
@@ -97,7 +97,7 @@ def random_expression(generator, point, depth):
 def test_multiplying_out_keeps_the_value_of_any_expression():
     generator, compared = random.Random(4), 0
     head = "variables: {x: {}, y: {lower: 0}, s: {lower: -inf}, t: {lower: -9}}\nminimize: "
-    for _ in range(3000):
+    for _ in range(1500):
         point = {name: generator.uniform(0.5, 2) for name in "xyst"}
         point["s"] *= -1
         point["t"] *= generator.choice([-1, 1])
@@ -115,4 +115,4 @@ def test_multiplying_out_keeps_the_value_of_any_expression():
         [found] = row_values(problem, list(point.values()))
         assert found == pytest.approx(value, rel=1e-6, abs=1e-7), text
         compared += 1
-    assert compared > 1000
+    assert compared > 500

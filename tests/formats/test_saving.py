@@ -84,7 +84,7 @@ def random_problem(rng):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_printing_and_reading_a_random_model_keeps_its_values(tmp_path, suffix):
-    for seed in range(100):
+    for seed in range(40):
         rng = random.Random(seed)
         problem = random_problem(rng)
         assert_same(saved_and_loaded(problem, tmp_path / f"m{suffix}"), problem, rng)

@@ -144,7 +144,7 @@ class Parser(Calls):
         self._factor()
 
     def _read_past(self, fault: Fault, position: int) -> None:
-        """Note a fault and carry on, so that one pass finds all that are in the expression."""
+        """Note an error and carry on, so that one pass finds all that are in the expression."""
         self.scope.report(fault, self.line_of(position))
         self._spoilt = True
 

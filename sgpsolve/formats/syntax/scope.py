@@ -80,7 +80,7 @@ class Scope:
         self._rows: dict[tuple[str, int], dict[Index, list[Index]]] = {}
 
     def entry(self, line: int) -> _Entry:
-        """A context in which to read one entry of the file: a fault ends that entry alone."""
+        """A context in which to read one entry of the file: an error ends that entry alone."""
         return _Entry(self, line)
 
     def reserve(self, name: str, index: Index, line: int) -> None:

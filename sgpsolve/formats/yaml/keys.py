@@ -43,7 +43,7 @@ def asks_for_integers(node: Node) -> bool:
 
 
 def read_keys(mapping: Map, known: Sequence[str], log: FaultLog) -> dict[str, Node]:
-    """The values by key. A misspelt key is reported, then read as meant, to find further faults."""
+    """The values by key. A misspelt key is reported, then read as meant, to find further errors."""
     found: dict[str, Node] = {}
     lines: dict[str, int] = {}
     guessed: dict[str, Node] = {}

@@ -1,4 +1,4 @@
-"""Reads a problem file, in YAML or JSON, reporting all of its faults together."""
+"""Reads a problem file, in YAML or JSON, reporting all of its errors together."""
 
 from __future__ import annotations
 
@@ -97,7 +97,7 @@ def _warn_of_idle_overrides(
 
 
 def _top_level(data: bytes, scope: Scope) -> dict[str, Node]:
-    """The file's sections. A fault here leaves nothing further to check."""
+    """The file's sections. An error here leaves nothing further to check."""
     with scope.entry(1):
         document = read_document(decode(data, scope.log), scope.log)
         remedy = "Give variables, minimize and constraints; `sgpsolve example` shows how"
