@@ -80,10 +80,8 @@ def descend(
         if not path.advance():
             break
     steps = len(path.states) - 1
-    if path.at_horizon:
-        runaway = recession_ray(problem, path.states, path.ray)
-        if runaway is not None and (shown := _feasible(problem, path.states, tolerance)):
-            return Descent(shown, runaway, steps)
+    if path.at_horizon and (found := _runaway(problem, path, tolerance)) is not None:
+        return Descent(*found, steps)
     end, last = _feasible(problem, path.states[::-1], tolerance), path.states[-1]
     if end is not None and not end.holds(tolerance):
         end = _feasible(problem, [sharpened(problem, last, path.stakes)], tolerance) or end
@@ -92,6 +90,24 @@ def descend(
         if rates is not None and (limits := running_variables(problem, last.point, rates)):
             return Descent(end, Runaway(limits, True, end.objective), steps)
     return Descent(end, None, steps)
+
+
+def _runaway(
+    problem: LiftedProblem, path: _Path, tolerance: float
+) -> tuple[Assessment, Runaway] | None:
+    """The first point of the path that the check confirms, and the ray.
+
+    Far out, the rows hold only to the rounding of huge terms, which lets the lifted objective
+    cheat. So what the objective does is read from the points that the check confirms.
+    """
+    checked = [
+        (state, at) for state in path.states if (at := _feasible(problem, [state], tolerance))
+    ]
+    if not checked:
+        return None
+    confirmed = [state for state, _ in checked]
+    runaway = recession_ray(problem, path.states, confirmed, path.ray)
+    return None if runaway is None else (checked[0][1], runaway)
 
 
 def _first_state(problem: LiftedProblem, at: Assessment, tolerance: float) -> State | None:
@@ -241,7 +257,7 @@ def _feasible(problem: LiftedProblem, states: list[State], tolerance: float) -> 
             own = weights[rows.row_count :][: len(at.definition_weights)]
             priced = check.assess(x, multipliers, Subgradient(weights=own))
             at = priced if priced.holds(tolerance) else at
-        error = abs(check.model.sense * at.objective - point.rows[0])
+        error = max(abs(check.model.sense * at.objective - point.rows[0]), at.objective_error)
         allowed = tolerance * max(at.objective_size, abs(at.objective))
         if at.violation <= tolerance and error <= allowed:
             return at

@@ -35,7 +35,7 @@ class Runaway(NamedTuple):
     has_limit: bool
     """True if the objective nears a finite value, False if it improves without end."""
     objective: float
-    """At the horizon, in the model's own sense."""
+    """The best that was confirmed on the way, in the model's own sense."""
 
 
 def is_at_horizon(
@@ -64,13 +64,16 @@ def _is_at_edge(problem: LiftedProblem, last: LiftedPoint, running: Mask) -> boo
     return bool(np.abs(logs[running]).max() > HORIZON or extreme > TERM_HORIZON)
 
 
-def recession_ray(problem: LiftedProblem, path: Sequence[State], steady: Floats) -> Runaway | None:
+def recession_ray(
+    problem: LiftedProblem, path: Sequence[State], confirmed: Sequence[State], steady: Floats
+) -> Runaway | None:
     """What runs away on a path at the horizon, if nothing could stop it further out."""
     last, model = path[-1].point, problem.check.model
     rates = np.where(last.z != 0, steady * last.scales / last.z, 0.0)
     if len(path) < 3 or not _is_open(problem, path[-1], rates):
         return None
-    has_limit, objective = not _gains_without_end(problem, path), model.sense * float(last.rows[0])
+    has_limit = not _gains_without_end(problem, confirmed if len(confirmed) > 3 else path)
+    objective = model.sense * float(confirmed[-1].point.rows[0])
     if has_limit and not _is_at_edge(problem, last, rates != 0):
         return None
     if limits := running_variables(problem, last, rates):

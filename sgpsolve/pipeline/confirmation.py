@@ -7,6 +7,7 @@ polishes a point that an engine left short. A stationary point is then tested fo
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from sgpsolve.certify.curvature import downhill_points, may_be_flat
 from sgpsolve.certify.descent import Descent, descend
 from sgpsolve.certify.imbalance import Imbalance, imbalance
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.scales import NEAR_ZERO
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
 from sgpsolve.pipeline.diagnosis import NEARLY_FEASIBLE, descent_steps, is_small
@@ -52,6 +54,28 @@ class Confirmation:
                 return found
             attempt = found
         return None
+
+    def from_other_side(self, limit: Verdict) -> Iterator[Attempt]:
+        """Newton's method from the mirror image of a ray, since a valley may pass through infinity.
+
+        As a and b grow in a + b·exp(c·t), c tends to 0 and the curve to a line. The curve goes on
+        to bend the other way once all three change sign.
+        """
+        check, box, at, runaway = self._check, self._check.box, limit.at, limit.runaway
+        assert at is not None and runaway is not None
+        running = np.array([name in runaway.limits for name in check.model.variable_names])
+        signed = (box.lower < 0) & (box.upper > 0)
+        if not ((running & signed).any() and self._options.polishes):
+            return
+        flipped = signed & (running | (np.abs(at.x) < NEAR_ZERO * at.scales[: len(at.x)]))
+        image = check.assess(np.where(flipped, -at.x, at.x), at.multipliers)
+        with suppress(TimeoutError):
+            end, _, steps = descend(
+                check, image, self._tolerance, descent_steps(check), self._attempter.deadline
+            )
+            if end is not None:
+                self._attempts.append(self._attempter.polished(self._attempts[-1], end, steps))
+                yield self._attempts[-1]
 
     def _examine(self, attempt: Attempt) -> Verdict | Attempt | None:
         """A verdict, or a further attempt that ended clearly lower."""

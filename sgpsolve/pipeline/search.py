@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from time import perf_counter
 
 import numpy as np
@@ -73,7 +73,9 @@ class Search:
 
     def _beyond_limit(self, limit: Verdict, attempts: Iterator[Attempt]) -> Verdict:
         assert limit.runaway is not None
-        for attempt in islice(attempts, ATTEMPTS_AFTER_LIMIT):
+        for attempt in chain(
+            self._confirmation.from_other_side(limit), islice(attempts, ATTEMPTS_AFTER_LIMIT)
+        ):
             if (at := attempt.at) is not None and at.violation <= self.tolerance:
                 gain = self.check.model.sense * (limit.runaway.objective - at.objective)
                 if gain > CLEAR_GAIN * self.tolerance * at.objective_size:

@@ -64,3 +64,12 @@ def test_the_optimum_is_found(name, engine):
 def test_no_optimum_is_claimed_where_there_is_none(name):
     problem, status = NO_OPTIMUM[name]
     assert solve(problem).status.removeprefix("locally_") in {status, "limit", "failed"}
+
+
+def test_a_valley_is_followed_through_infinity():
+    """From this side the fit tends to a line. The data are exactly 5 - 3·exp(-t/2)."""
+    squares = [f"(a + b*exp(c*{t}) - 5 + 3*exp(-{t}/2))^2" for t in range(5)]
+    problem = model(f"minimize {' + '.join(squares)}", a=FREE, b=FREE, c=FREE)
+    result = solve(problem, start_from={"a": -600, "b": 602.3, "c": 1e-3})
+    assert result.status == "optimal"
+    assert result.variables == pytest.approx({"a": 5, "b": -3, "c": -0.5}, rel=1e-5)
