@@ -83,5 +83,12 @@ def value_text(result: Result, name: str, value: float | None, digits: int = 7) 
     return number(value, 15 if is_whole and name in result.discrete else digits)
 
 
+def gap_text(result: Result) -> str:
+    """In percent, to two digits, or whole where that would need an exponent."""
+    if result.gap is None:
+        return "-"
+    return f"{100 * result.gap:.0f}" if 0.1 <= result.gap < 1e4 else number(100 * result.gap, 2)
+
+
 def with_unit(text: str, units: str) -> str:
     return f"{text} [{units}]" if units else text

@@ -18,6 +18,7 @@ from sgpsolve.report.prices import HELD, constraint_table, sensitivity_table, sh
 from sgpsolve.report.quantities import (
     OBJECTIVE,
     description,
+    gap_text,
     has_design,
     has_objective,
     slack_unit,
@@ -109,7 +110,7 @@ def _bounds(result: Result) -> list[list[str]]:
     else:
         rows = [[side, number(result.bound, 10), units, "proved: no design can do better"]]
     if result.gap is not None:
-        rows.append(["gap", number(100 * result.gap, 2), "%", ""])
+        rows.append(["gap", gap_text(result), "%", ""])
     return rows
 
 

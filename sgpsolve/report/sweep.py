@@ -26,6 +26,7 @@ from sgpsolve.report.quantities import (
     OBJECTIVE,
     caption_words,
     family,
+    gap_text,
     has_design,
     has_objective,
     unit,
@@ -101,8 +102,7 @@ def _outcome(results: Sequence[Result], first: Result) -> list[Column]:
         objectives = (number(r.objective if has_design(r) else None, 8) for r in results)
         columns.append([OBJECTIVE, unit(first, OBJECTIVE), *objectives])
     if any(result.gap is not None and not result.global_ for result in results):
-        gaps = (number(None if r.gap is None else 100 * r.gap, 2) for r in results)
-        columns.append(["gap", "%", *gaps])
+        columns.append(["gap", "%", *map(gap_text, results)])
     return columns
 
 

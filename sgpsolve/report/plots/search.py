@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from sgpsolve.core.result import Result
-from sgpsolve.report.layout import counted, number
+from sgpsolve.report.layout import counted
 from sgpsolve.report.plots.canvas import COLOURS, caption, label, legend, panels, save, say_empty
-from sgpsolve.report.quantities import OBJECTIVE
+from sgpsolve.report.quantities import OBJECTIVE, gap_text
 
 FARTHEST = 10.0
 """The axis reaches this many times the final values' size from them. A first bound can be 1e20."""
 
 
 def plot_search(result: Result, title: str, path: Path) -> None:
-    gap = "" if result.gap is None else f", gap {number(100 * result.gap, 2)}%"
+    gap = "" if result.gap is None else f", gap {gap_text(result)}%"
     ending = f"{result.status}{gap}, {counted(result.nodes or 0, 'node')}"
     figure, (axes,) = panels(f"{title}: {ending}", 1)
     seconds, _, best, bound = np.array(result.progress, float).T  # None becomes NaN

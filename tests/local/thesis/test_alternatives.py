@@ -14,7 +14,7 @@ from sgpsolve.local.thesis.avriel_gurovich import BoundedPenalties
 from sgpsolve.local.thesis.engines import build_engine
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian
 from sgpsolve.local.thesis.translation import Translation
-from tests.thesis_problems import OPTIMA, bundled, program_of
+from tests.thesis_problems import OPTIMA, bundled, program_of, solved
 
 
 def iterations(name, engine="crgcp", **settings):
@@ -28,10 +28,10 @@ def iterations(name, engine="crgcp", **settings):
 
 def test_polishing_is_told_apart_from_the_dual_iteration_before_it():
     seen, last = iterations("equality-b")
-    *dual, polishing = (solved for solved, _, _ in seen)
+    *dual, polishing = (step for step, _, _ in seen)
     assert polishing is last
     assert last.polished
-    assert not any(solved.polished for solved in dual)
+    assert not any(step.polished for step in dual)
     assert dual[-1].violation > 1e-6 > last.violation
 
 
@@ -47,8 +47,8 @@ def test_the_exterior_penalty_follows_its_closed_form():
     """With λ = 0, (3.12) gives the violation 1/(K + 1)."""
     seen, last = iterations("toy", scheme="penalty", preset="thesis")
     assert last.stop is Stop.CONVERGED
-    for solved, penalty, multipliers in seen:
-        assert solved.violation == pytest.approx(1 / (penalty + 1), rel=0.02)
+    for step, penalty, multipliers in seen:
+        assert step.violation == pytest.approx(1 / (penalty + 1), rel=0.02)
         assert not multipliers.any()
 
 
@@ -90,3 +90,17 @@ def test_they_say_why_they_cannot_finish(monkeypatch):
 def test_a_theta_that_the_scheme_ignores_is_pointed_out():
     assert "theta has no effect" in unused_settings(Options.from_user(theta=0.5))[0]
     assert not unused_settings(Options.from_user(theta=0.5, scheme="III"))
+
+
+def test_the_cubic_fit_has_no_effect_under_the_barrier_engine():
+    plain, cubic = (solved(bundled("location"), "barrier", scheme=s) for s in ("I", "III"))
+    assert plain.iterations.dual > 2
+    assert plain.history == cubic.history
+
+
+def test_a_solve_shows_polishing_as_itself_unless_the_scheme_was_given():
+    polished, driven = (solved(bundled("equality-c"), scheme_given=g) for g in (False, True))
+    steps = [entry.polishing for entry in polished.history]
+    assert (steps[0], steps[-1], steps.count(False)) == (False, True, polished.iterations.dual)
+    assert (driven.status, len(driven.history)) == ("optimal", driven.iterations.dual)
+    assert driven.iterations.dual > polished.iterations.dual
