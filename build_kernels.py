@@ -16,7 +16,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 
@@ -65,7 +65,7 @@ def headers(header: Path) -> set[Path]:
     return {header, PRIMITIVES}.union(*map(headers, imported))
 
 
-def binary(name: str, checked: bool) -> Path:
+def binary(name: str, checked: bool, pool: ThreadPoolExecutor) -> Future[Path]:
     """The module's binary, from the cache if these very sources were compiled before."""
     files = {}
     if name != SHARED:
@@ -73,31 +73,45 @@ def binary(name: str, checked: bool) -> Path:
         files = {path: path.read_text("utf-8") for path in headers(stem.with_suffix(".pxd"))}
         files[stem.with_suffix(".py")] = translated(stem.with_suffix(".py").read_text("utf-8"))
     sources = sorted((path.relative_to(ROOT).as_posix(), text) for path, text in files.items())
-    directives = DIRECTIVES.format(checked=checked and name != SHARED)
+    directives = DIRECTIVES.format(checked=checked)
     key = hashlib.sha256(repr((sources, directives, C_FLAGS, version("Cython"))).encode())
     cached = CACHE / f"{name}-{key.hexdigest()[:16]}{SUFFIX}"
-    if not cached.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
-            compiled(name, sources, directives, Path(scratch)).replace(cached)
-    return cached
+    if cached.exists():
+        return pool.submit(Path, cached)
+    CACHE.mkdir(parents=True, exist_ok=True)
+    scratch = tempfile.TemporaryDirectory(dir=CACHE)
+    write_c(name, sources, directives, Path(scratch.name).resolve())
+    return pool.submit(compile_c, name, scratch, cached)
 
 
-def compiled(name: str, sources: list[tuple[str, str]], directives: str, scratch: Path) -> Path:
-    for relative, text in sources:
-        (scratch / "source" / relative).parent.mkdir(parents=True, exist_ok=True)
-        (scratch / "source" / relative).write_text(text, "utf-8")
-        for package in Path(relative).parents[:-1]:
-            (scratch / "source" / package / "__init__.py").touch()
-    cython = ["-m", "cython", "-X", directives]
+def write_c(name: str, sources: list[tuple[str, str]], directives: str, scratch: Path) -> None:
+    """Cython runs in this process, since starting it costs more than translating a module."""
+    from Cython.Compiler import Main, Options
+
     if name == SHARED:
-        run([*cython, "--generate-shared", "_cyutility.c"], scratch)
+        run(["-m", "cython", "-X", directives, "--generate-shared", "_cyutility.c"], scratch)
         (scratch / "_cyutility.c").rename(scratch / "module.c")
-    else:
-        module = f"source/{name.replace('.', '/')}.py"
-        run([*cython, "--shared", SHARED, "-I", "source", "-o", "module.c", module], scratch)
-    run(["-c", COMPILE, name, *([] if sys.platform == "win32" else C_FLAGS)], scratch)
-    return next((scratch / "out").rglob(f"*{SUFFIX}"))
+        return
+    for relative, text in sources:
+        (scratch / relative).parent.mkdir(parents=True, exist_ok=True)
+        (scratch / relative).write_text(text, "utf-8")
+        for package in Path(relative).parents[:-1]:
+            (scratch / package / "__init__.py").touch()
+    options = Main.CompilationOptions(
+        Main.default_options,
+        compiler_directives=Options.parse_directive_list(directives),
+        shared_utility_qualified_name=SHARED,
+        include_path=[str(scratch)],
+        output_file=str(scratch / "module.c"),
+    )
+    if Main.compile(str(scratch / f"{name.replace('.', '/')}.py"), options).num_errors:
+        raise BuildError(f"Cython could not translate {name}.")
+
+
+def compile_c(name: str, scratch: tempfile.TemporaryDirectory, target: Path) -> Path:
+    with scratch as folder:
+        run(["-c", COMPILE, name, *([] if sys.platform == "win32" else C_FLAGS)], Path(folder))
+        return next(Path(folder, "out").rglob(f"*{SUFFIX}")).replace(target)
 
 
 def run(arguments: list[str], folder: Path) -> None:
@@ -118,9 +132,9 @@ def build() -> bool:
     for path in (PRIMITIVES, *kernels, *(kernel.with_suffix(".py") for kernel in kernels)):
         lines.append(f"{runtime['checksum'](path)} {path.relative_to(PACKAGE).as_posix()}")
     names = [".".join(kernel.relative_to(ROOT).with_suffix("").parts) for kernel in kernels]
-    shared = binary(SHARED, False)  # first and alone, so that a missing compiler is soon known
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        jobs = [pool.submit(binary, name, choice == "checked") for name in names]
+        shared = binary(SHARED, False, pool).result()  # first, so a missing compiler is soon known
+        jobs = [binary(name, choice == "checked", pool) for name in names]
     binaries = [job.result() for job in jobs]
     for name, source in zip([SHARED, *names], [shared, *binaries], strict=True):
         parts = name.removeprefix("sgpsolve.").removeprefix("_compiled.").split(".")

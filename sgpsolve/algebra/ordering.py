@@ -38,7 +38,7 @@ class QuotientGraph:
         self.first, self.after, self.before = np.full((3, size + 1), NONE, np.intp)
         """Linked lists of the variables of each degree."""
         self.first_hashed, self.member = np.full((2, size), NONE, np.intp)
-        self.last_member = np.arange(size)
+        self.last_member = np.arange(size, dtype=np.intp)
         """`member` chains the variables that a supervariable stands for."""
         self.lists = np.empty(3 * len(rows) + size, np.intp)
         self.now, self.least, self.placed, self.remaining = 2, 0, 0, size
@@ -107,7 +107,7 @@ class QuotientGraph:
             self._finish_element(pivot)
 
     def _place(self, node: int) -> None:
-        self.remaining -= abs(self.weight[node])
+        self.remaining -= max(self.weight[node], -self.weight[node])
         self.weight[node] = 0
         while node != NONE:
             self.order[self.placed] = node

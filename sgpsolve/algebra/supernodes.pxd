@@ -16,4 +16,5 @@ cdef class Supernodes:
     cdef int _postorder(self, Py_ssize_t[:, ::1] scratch) except -1
     cdef int _choose_panels(self) except -1
     cdef int _find_rows(self, Py_ssize_t[::1] filled) except -1
+    @cython.locals(low=Py_ssize_t, high=Py_ssize_t, middle=Py_ssize_t, along=Py_ssize_t)
     cdef int _find_places(self, Py_ssize_t[::1] rows, Py_ssize_t[::1] columns) except -1

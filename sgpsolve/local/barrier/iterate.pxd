@@ -19,7 +19,9 @@ cdef class Iterate:
     cdef double[::1] weighted_jacobian, scales, origin, proximal_weights, _least_scales
 
     cdef void _begin(self, double[::1] start, double slack_margin, double proximal)
+    @cython.locals(y="double[::1]", near=bint)
     cdef void warm_start(self, double[::1] multipliers)
+    @cython.locals(is_own=bint, slopes="double[::1]", gradient="double[::1]", y="double[::1]")
     cdef void balance_auxiliaries(self)
     cdef void _measure_gaps(self, Point point)
     cdef void _measure_scales(self)
@@ -27,6 +29,7 @@ cdef class Iterate:
     cdef bint complete(self, Point point)
     cdef bint _try_exact(self)
     cdef void set_subproblem(self, double[::1] estimates, double penalty)
+    @cython.locals(own="double[::1]")
     cdef void differentiate(self)
     cdef void _take_gradient(self)
     cdef double barrier_value(self, Point point)

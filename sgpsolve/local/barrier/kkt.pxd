@@ -20,9 +20,14 @@ cdef class KktSystem:
     cdef void _use(self, object factors)
     cdef bint begin_pivoting(self)
     cdef bint factor(self)
+    @cython.locals(border="double[::1]", summed="double[::1]")
     cdef Py_ssize_t _load(self)
+    @cython.locals(rows="Py_ssize_t[::1]", columns="Py_ssize_t[::1]", bend=double)
     cdef void _load_calls(self)
-    @cython.locals(entries="Py_ssize_t[::1]", firsts="Py_ssize_t[::1]", slots="Py_ssize_t[::1]")
+    @cython.locals(
+        entries="Py_ssize_t[::1]", firsts="Py_ssize_t[::1]", slots="Py_ssize_t[::1]",
+        border="double[::1]",
+    )
     cdef void _load_long_terms(self)
     @cython.locals(found=Py_ssize_t)
     cdef bint _has_inertia(self, Py_ssize_t negatives)

@@ -17,6 +17,7 @@ cdef class LineSearch:
     cdef void begin(self)
     cdef double advance(self, Direction direction, double step)
     cdef double _barrier_slope(self, Direction direction)
+    @cython.locals(slacks="double[::1]", gaps="double[::1]")
     cdef double _try(self, Direction direction, double step)
     cdef double _violation_at(self, Point point)
     cdef double _mismatch_at(self, Point point)

@@ -24,6 +24,8 @@ cdef class Newton:
     cdef bint is_solved(self)
     cdef bint find_direction(self, double regularisation)
     cdef void _correct(self)
+    @cython.locals(by_row="double[::1]")
     cdef bint _factor(self, double regularisation)
+    @cython.locals(right="double[::1]", solution="double[::1]")
     cdef void _solve(self, Direction direction)
     cdef void _step_to_boundary(self, Direction direction)
