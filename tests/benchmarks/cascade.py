@@ -12,14 +12,14 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
+from time import process_time
 from typing import NamedTuple
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 from sgpsolve import load, solve
 
-TARGET_RATIO, TARGET_GROWTH, TARGET_GIGABYTES = 3.0, 15.0, 2.0
+TARGET_RATIO, TARGET_GROWTH, TARGET_GIGABYTES = 0.4, 15.0, 0.45
 
 
 class Measurement(NamedTuple):
@@ -49,14 +49,15 @@ def cascade(stages):
 
 
 def read_and_solve(path):
-    began = perf_counter()
+    began = process_time()
     problem = load(path)
-    reading = perf_counter() - began
+    reading = process_time() - began
     result = solve(problem)
+    solving = process_time() - began - reading
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     gigabytes = peak / 1e9 * (1 if sys.platform == "darwin" else 1024)
     x = list(result.variables.values())
-    return Measurement(result.status, x, reading, result.solve_seconds, gigabytes)
+    return Measurement(result.status, x, reading, solving, gigabytes)
 
 
 def measure(path):
@@ -79,23 +80,23 @@ def main():
         for path, stages in zip(paths, sizes, strict=True):
             path.write_text(cascade(stages))
         measured = [measure(path) for path in paths]
-        models = [load(path).model for path in paths]
-    return 0 if report(sizes, models, measured) else 1
+        problems = [load(path) for path in paths]
+    return 0 if report(sizes, problems, measured) else 1
 
 
-def report(sizes, models, measured):
+def report(sizes, problems, measured):
     """Runs Ipopt too. True if every answer is good and every target met."""
     # Late, to keep CasADi out of the processes whose memory is measured.
     from peers_scoring import feasible_objective
     from peers_solvers import ipopt
 
-    values = [feasible_objective(model, run.x) for model, run in zip(models, measured, strict=True)]
+    values = [feasible_objective(p, run.x) for p, run in zip(problems, measured, strict=True)]
     for stages, run, value in zip(sizes, measured, values, strict=True):
         times = f"reading {run.reading:.2f} s, solving {run.solving:.2f} s"
         print(f"{stages} stages: {run.status}, objective {value}; {times}")
     small, large = measured
-    peer = ipopt(models[0], time_limit=600)
-    theirs = feasible_objective(models[0], peer.x)
+    peer = ipopt(problems[0], time_limit=600)
+    theirs = feasible_objective(problems[0], peer.x)
     print(f"Ipopt, {sizes[0]} stages: {peer.status}, objective {theirs}; {peer.seconds:.2f} s")
     growth = (large.reading + large.solving) / (small.reading + small.solving)
     figures = [

@@ -1,22 +1,27 @@
-"""sgpsolve against Ipopt and SLSQP on folders of problems: python tests/benchmarks/peers.py FOLDER
+"""sgpsolve against other solvers on folders of problems: python tests/benchmarks/peers.py FOLDER
 
-Needs the `benchmark` extra. A reference.csv (name,objective,kind) beside the problems gives the
-best values. A claim is false if its point is infeasible, or the reference refutes its status, its
+Needs the `benchmark` extra. A reference.csv (name,objective,kind) or a .solu file beside the
+problems gives the best values.
+ A claim is false if its point is infeasible, or the reference refutes its status, its
 `global` or its bound. Stationarity is not tested.
 """
 
 import argparse
+import math
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from statistics import geometric_mean
 from textwrap import fill
+from time import process_time
 from typing import NamedTuple
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
 from peers_scoring import references, scores
-from peers_solvers import PEERS, Answer
+from peers_solvers import PEERS as LOCAL_PEERS
+from peers_terms import Answer, Untranslatable
 
 from sgpsolve import ProblemError, load, solve
 from sgpsolve.core.options import ENGINES
@@ -30,19 +35,40 @@ RANK = {"false": 0, "unsolved": 0, "local": 1, "best": 2}
 class Run(NamedTuple):
     score: str
     seconds: float
+    proved: bool
+
+
+def scip(problem, time_limit):
+    import peers_scip  # late, so that the local peers need no pyscipopt
+
+    return peers_scip.scip(problem, time_limit)
+
+
+PEERS = LOCAL_PEERS | {"scip": scip}
+
+
+def ours(problem, time_limit, engine="barrier", global_=False):
+    began = process_time()
+    result = solve(problem, engine=engine, time_limit=time_limit, global_=global_)
+    seconds = process_time() - began
+    x = [result.variables.get(name, math.nan) for name in problem.model.variable_names]
+    return Answer(result.status, x, seconds, result.global_, result.bound)
 
 
 def run_problem(path, settings):
     """Solver to its run. A peer that cannot take the problem is left out."""
     problem = load(path)
-    result = solve(problem, engine=settings.engine, time_limit=settings.time_limit)
-    x = list(result.variables.values()) or None
-    answers = {OURS: Answer(result.status, x, result.solve_seconds, result.global_, result.bound)}
-    for name in settings.peer or PEERS:
-        if (answer := PEERS[name](problem.model, settings.time_limit)) is not None:
-            answers[name] = answer
-    scored = scores(problem.model, answers, references(path.parent).get(path.stem))
-    return {name: Run(scored[name], answer.seconds) for name, answer in answers.items()}
+    answers = {OURS: ours(problem, settings.time_limit, settings.engine, settings.global_)}
+    for name in settings.peer:
+        with suppress(Untranslatable):
+            if name == "scip" or problem.domains is None:
+                answers[name] = PEERS[name](problem, settings.time_limit)
+    answers = {name: answer for name, answer in answers.items() if answer is not None}
+    scored = scores(problem, answers, references(path.parent).get(path.stem))
+    return {
+        name: Run(scored[name], answer.seconds, answer.is_global and scored[name] == "best")
+        for name, answer in answers.items()
+    }
 
 
 def table_row(solver, problems):
@@ -55,13 +81,14 @@ def table_row(solver, problems):
     ]
     ratio = f"{geometric_mean(ratios):.2f} on {len(ratios)}" if ratios else ""
     solved = sum(score in SOLVED for score in scored)
-    return solver, len(runs), solved, scored.count("best"), scored.count("false"), ratio
+    proved = sum(run[solver].proved for run in runs)
+    return solver, len(runs), solved, scored.count("best"), proved, scored.count("false"), ratio
 
 
 def report(problems, solvers):
-    header = "solver", "tried", "solved", "best", "false", "our time / theirs"
+    header = "solver", "tried", "solved", "best", "proved", "false", "our time / theirs"
     for row in [header, *(table_row(solver, problems) for solver in solvers)]:
-        print("{:<10}{:>6}{:>7}{:>6}{:>6}  {}".format(*row).rstrip())
+        print("{:<10}{:>6}{:>7}{:>6}{:>8}{:>6}  {}".format(*row).rstrip())
     lists = {"Lost to a peer": [], "False claims of sgpsolve": [], "Unsolved by sgpsolve": []}
     lost, false, unsolved = lists.values()
     for name, runs in problems.items():
@@ -79,10 +106,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", metavar="FOLDER", help="each gets its own table")
     parser.add_argument("--engine", choices=ENGINES, default="auto")
-    parser.add_argument("--peer", choices=PEERS, action="append", help="default: all of them")
+    parser.add_argument("--peer", choices=PEERS, action="append", help="default: all that suit")
+    parser.add_argument("--global", dest="global_", action="store_true", help="against SCIP")
     parser.add_argument("--time-limit", type=float, default=20.0, metavar="SECONDS")
     parser.add_argument("-v", "--verbose", action="store_true", help="a line for each problem")
     settings = parser.parse_args()
+    settings.peer = settings.peer or (["scip"] if settings.global_ else [*LOCAL_PEERS])
     exit_status = 0
     for folder in settings.folders:
         problems = {}
@@ -100,7 +129,7 @@ def main():
                 )
                 print(f"{name}: {', '.join(cells)}", file=sys.stderr)
         print(f"\n{folder}, --engine {settings.engine}")
-        report(problems, [OURS, *(settings.peer or PEERS)])
+        report(problems, [OURS, *settings.peer])
     return exit_status
 
 

@@ -1,11 +1,12 @@
 """Ipopt and SLSQP on a model, with exact derivatives from CasADi. Only the solve call is timed."""
 
 import math
-from time import perf_counter
-from typing import NamedTuple
+from functools import partial, reduce
+from time import process_time
 
 import casadi
 import numpy as np
+from peers_terms import Answer, row_terms
 from scipy.optimize import minimize
 
 LARGEST_FOR_SLSQP = 1000
@@ -18,54 +19,38 @@ IPOPT_STATUSES = {
 }
 
 
-class Answer(NamedTuple):
-    status: str
-    x: list[float] | None
-    seconds: float
-    is_global: bool = False
-    bound: float | None = None
-
-
-def row_terms(model, x, functions):
-    """The terms of every row, at numbers or symbols. `functions` supplies pow, exp and log."""
-    columns = list(x)
-
-    def terms(row):
-        return [
-            math.prod((functions.pow(columns[j], a) for j, a in powers), start=coefficient)
-            for powers, coefficient in row.items()
-        ]
-
-    if (parts := model.intermediates) is not None:
-        for row, operation in zip(parts.arguments.to_rows(), parts.operations, strict=True):
-            total = sum(terms(row))
-            columns.append(total if operation == "sum" else getattr(functions, operation)(total))
-    return [terms(row) for row in model.rows.to_rows()]
-
-
 class _Symbolic:
-    pow, exp, log = casadi.power, casadi.exp, casadi.log
+    pow, exp, log, abs = casadi.power, casadi.exp, casadi.log, casadi.fabs
+    sin, cos, tan, atan, tanh = casadi.sin, casadi.cos, casadi.tan, casadi.atan, casadi.tanh
+    max, min = partial(reduce, casadi.fmax), partial(reduce, casadi.fmin)
 
 
-def ipopt(model, time_limit):
-    return _run_ipopt(model, _in_x(model), (model.lower, model.upper, _start(model)), time_limit)
+def ipopt(problem, time_limit):
+    box = problem.box.lower, problem.box.upper, _start(problem)
+    return _run_ipopt(problem.model, _in_x(problem.model), box, time_limit)
 
 
-def ipopt_in_logs(model, time_limit):
+def ipopt_in_logs(problem, time_limit):
     """None for a model that has no such form."""
-    if not model.is_signomial or (model.lower < 0).any() or (model.upper == 0).any():
+    model, lower, upper = (
+        problem.model.expanded or problem.model,
+        problem.box.lower,
+        problem.box.upper,
+    )
+    if not model.is_signomial or (lower < 0).any() or (upper == 0).any():
         return None
-    start = _start(model)
-    start = np.where(start > 0, start, np.minimum(1.0, model.upper))
+    start = _start(problem)
+    start = np.where(start > 0, start, np.minimum(1.0, upper))
     with np.errstate(divide="ignore", over="ignore"):
-        box = np.log([model.lower, model.upper, start])
+        box = np.log([lower, upper, start])
         answer = _run_ipopt(model, _in_logs(model), box, time_limit)
         return answer._replace(x=np.exp(answer.x).tolist())
 
 
-def slsqp(model, time_limit):
+def slsqp(problem, time_limit):
     """None for a model that is too large."""
-    if len(model.lower) > LARGEST_FOR_SLSQP:
+    model, box = problem.model, problem.box
+    if len(box) > LARGEST_FOR_SLSQP:
         return None
     form, directions = _in_x(model), model.directions
     x = form["x"]
@@ -83,11 +68,11 @@ def slsqp(model, time_limit):
     objective, gradient = with_jacobian(form["f"])
 
     def keep_time(_):
-        if perf_counter() - began > time_limit:
+        if process_time() - began > time_limit:
             raise TimeoutError
 
-    start, bounds = _start(model), np.column_stack([model.lower, model.upper])
-    began = perf_counter()
+    start, bounds = _start(problem), np.column_stack([box.lower, box.upper])
+    began = process_time()
     try:
         found = minimize(
             lambda at: objective(at)[0],
@@ -100,16 +85,16 @@ def slsqp(model, time_limit):
             options={"maxiter": 1000, "ftol": 1e-8},
         )
     except TimeoutError:
-        return Answer("limit", None, perf_counter() - began)
-    seconds = perf_counter() - began
+        return Answer("limit", None, process_time() - began)
+    seconds = process_time() - began
     return Answer("optimal" if found.success else "failed", found.x.tolist(), seconds)
 
 
 PEERS = {"ipopt": ipopt, "ipopt-log": ipopt_in_logs, "slsqp": slsqp}
 
 
-def _start(model):
-    return np.clip(np.nan_to_num(model.start, nan=1.0), model.lower, model.upper)
+def _start(problem):
+    return problem.box.clip(np.nan_to_num(problem.start, nan=1.0))
 
 
 def _total(terms):
@@ -117,14 +102,14 @@ def _total(terms):
 
 
 def _in_x(model):
-    x = casadi.SX.sym("x", len(model.lower))
+    x = casadi.SX.sym("x", model.variable_count)
     objective, *rows = map(_total, row_terms(model, casadi.vertsplit(x), _Symbolic))
     return {"x": x, "f": model.sense * objective, "g": casadi.vertcat(*rows)}
 
 
 def _in_logs(model):
     """In z = ln x. A row P - Q becomes ln P - ln Q, and an objective of one sign its logarithm."""
-    z = casadi.SX.sym("z", len(model.lower))
+    z = casadi.SX.sym("z", model.variable_count)
     columns = casadi.vertsplit(z)
 
     def exponents(row, sign):
@@ -149,7 +134,7 @@ def _in_logs(model):
 
 def _run_ipopt(model, form, box, time_limit):
     settings = {
-        "ipopt.max_wall_time": time_limit,
+        "ipopt.max_cpu_time": time_limit,
         "ipopt.honor_original_bounds": "yes",
         "ipopt.print_level": 0,
         "ipopt.sb": "yes",
@@ -162,8 +147,8 @@ def _run_ipopt(model, form, box, time_limit):
     most = np.where(model.directions < 0, np.inf, 0.0)
     values = map(casadi.DM, (*box, least, most))
     arguments = dict(zip(("lbx", "ubx", "x0", "lbg", "ubg"), values, strict=True))
-    began = perf_counter()
+    began = process_time()
     found = solver(**arguments)
-    seconds = perf_counter() - began
+    seconds = process_time() - began
     status = IPOPT_STATUSES.get(solver.stats()["return_status"], "failed")
     return Answer(status, found["x"].full().ravel().tolist(), seconds)

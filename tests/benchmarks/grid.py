@@ -1,0 +1,67 @@
+"""Models whose factors fill in, against Ipopt: python tests/benchmarks/grid.py
+
+Needs the `benchmark` extra.
+"""
+
+import argparse
+import itertools
+import math
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from peers import ours
+from peers_scoring import feasible_objective
+from peers_solvers import ipopt
+
+from sgpsolve import load
+
+GRIDS = (120, 2), (16, 3)
+TARGET = 1.5
+TIME_LIMIT = 600
+
+
+def grid(side, dimensions):
+    """Boundary temperatures that bring a radiating, heated body nearest to a linear profile."""
+
+    def name(place):
+        return "t" + "_".join(map(str, place))
+
+    def balance(place):
+        shifted = (
+            (*place[:axis], place[axis] + shift, *place[axis + 1 :])
+            for axis, shift in itertools.product(range(dimensions), (-1, 1))
+        )
+        own = name(place)
+        return f"{' + '.join(map(name, shifted))} + 0.03 == {2 * dimensions}*{own} + 0.01*{own}^4"
+
+    places = list(itertools.product(range(side + 2), repeat=dimensions))
+    lines = ["variables:", *(f"  {name(place)}: {{lower: -5, upper: 5}}" for place in places)]
+    lines += ["minimize: >-", *(f"  + ({name(p)} - {1 + p[-1] / side:.6g})^2" for p in places)]
+    inside = itertools.product(range(1, side + 1), repeat=dimensions)
+    return "\n".join([*lines, "constraints:", *(f"  - {balance(p)}" for p in inside), ""])
+
+
+def meets_target(side, dimensions):
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "grid.yaml")).write_text(grid(side, dimensions))
+        problem = load(path)
+    answers = ours(problem, TIME_LIMIT), ipopt(problem, TIME_LIMIT)
+    values = [feasible_objective(problem, answer.x) for answer in answers]
+    for solver, answer, value in zip(("sgpsolve", "Ipopt"), answers, values, strict=True):
+        print(f"{solver}: {answer.status}, objective {value}; {answer.seconds:.2f} s")
+    ratio = answers[0].seconds / answers[1].seconds
+    print(f"side {side} in {dimensions} dimensions: ratio {ratio:.2f} (target: at most {TARGET})")
+    return None not in values and math.isclose(*values, rel_tol=1e-4) and ratio <= TARGET
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--size", type=int, nargs=2, metavar=("SIDE", "DIMENSIONS"))
+    size = parser.parse_args().size
+    met = [meets_target(*each) for each in ([size] if size else GRIDS)]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
