@@ -11,7 +11,7 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core import result as core
 from sgpsolve.modeling.arrays import ExpressionArray
-from sgpsolve.modeling.errors import Fault, ProblemError
+from sgpsolve.modeling.errors import InputError, ProblemError
 from sgpsolve.modeling.evaluation import evaluate
 from sgpsolve.modeling.expression import Constant, Expression, Variable, bottom_up
 from sgpsolve.modeling.removable import remove_singularities
@@ -108,8 +108,8 @@ def _in_own_units(root: Expression) -> Expression:
         return root
     try:
         return in_natural_units(root)
-    except Fault as fault:
-        raise ProblemError.of(None, fault) from None
+    except InputError as error:
+        raise ProblemError.of(None, error) from None
 
 
 def _offset(variable: Variable) -> float:

@@ -13,7 +13,7 @@ from sgpsolve.api.result import Result
 from sgpsolve.core import result as core
 from sgpsolve.core.options import Options
 from sgpsolve.core.phrases import listed
-from sgpsolve.modeling.errors import Fault, ProblemError, nearest
+from sgpsolve.modeling.errors import InputError, ProblemError, nearest
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.modeling.variants import by_element
 from sgpsolve.studies.calls import solve_problem, sweep_problem
@@ -113,8 +113,8 @@ def _request(
             if unknown := [n for n in start if n not in variables and not selected([n], variables)]:
                 raise ValueError(f"start_from has unknown variables: {listed(sorted(unknown))}")
             start = dict(by_element(start, variables, "variable"))
-    except Fault as fault:
-        raise ProblemError.of(None, fault) from None
+    except InputError as error:
+        raise ProblemError.of(None, error) from None
     request = {"constants": changed, "fixed": fixed, "start": start, "starts": starts, "seed": seed}
     return Options.from_user(**settings), request
 
@@ -130,7 +130,7 @@ def _constants(problem: Problem, given: dict[str, Any]) -> dict[str, Any]:
     changed = dict(by_element(others, problem.constants, "constant")) | as_given
     for name, value in changed.items():
         if not isinstance(value, Real | str):
-            raise Fault(f"the value for {name} is not a number", "Give one, or use sweep")
+            raise InputError(f"the value for {name} is not a number", "Give one, or use sweep")
     return changed
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 
-from sgpsolve.modeling.errors import Fault, FaultLog
+from sgpsolve.modeling.errors import ErrorLog, InputError
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -22,7 +22,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 _UNPRINTABLE = re.compile("[\x80-\x9f\ufffe\uffff]")
 
 
-def decode(data: bytes, log: FaultLog) -> str:
+def decode(data: bytes, log: ErrorLog) -> str:
     """The text, with plain line breaks and spaces. Line numbers are those an editor shows."""
     encoding = _wide_encoding(data)
     try:
@@ -34,7 +34,7 @@ def decode(data: bytes, log: FaultLog) -> str:
         if "\x00" in text or len(_CONTROL.findall(text, 0, 4096)) > 8:
             raise _not_text()
         cause = f"this line holds the control character {control[0]!r}, which is not text"
-        raise Fault(cause, "Delete it", text.count("\n", 0, control.start()) + 1)
+        raise InputError(cause, "Delete it", text.count("\n", 0, control.start()) + 1)
     if text.isascii():
         return _ODD_SPACE.sub(" ", text)
     if _STRAY_BYTE.search(text):
@@ -54,7 +54,7 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _as_windows_1252(text: str, log: FaultLog) -> str:
+def _as_windows_1252(text: str, log: ErrorLog) -> str:
     """Read each byte that is not UTF-8 as Windows-1252: a guess, said aloud where it matters."""
     for number, line in enumerate(text.split("\n"), 1):
         if _STRAY_BYTE.search(line.partition("#")[0]):
@@ -66,5 +66,5 @@ def _as_windows_1252(text: str, log: FaultLog) -> str:
     )
 
 
-def _not_text() -> Fault:
-    return Fault("the file is not text", "Save the problem as plain YAML, in UTF-8", 1)
+def _not_text() -> InputError:
+    return InputError("the file is not text", "Save the problem as plain YAML, in UTF-8", 1)

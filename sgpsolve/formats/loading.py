@@ -11,7 +11,7 @@ from sgpsolve.formats.yaml.reader import parse_problem, table_names
 from sgpsolve.formats.yaml.tables import TableFiles
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.compilation import collection_paused
-from sgpsolve.modeling.errors import Fault, ProblemError, quoted
+from sgpsolve.modeling.errors import InputError, ProblemError, quoted
 from sgpsolve.modeling.problem import Problem
 
 PROBLEM_SUFFIXES = (".yaml", ".yml", ".json", ".nl")
@@ -53,7 +53,9 @@ def parse(
             return problem
         if constants:
             cause = f"{quoted(next(iter(constants)))} cannot be set: an .nl file has no constants"
-            raise ProblemError.of(path, Fault(cause, "Convert it to YAML, and name them there"))
+            raise ProblemError.of(
+                path, InputError(cause, "Convert it to YAML, and name them there")
+            )
         from sgpsolve.formats.nl.reader import parse_nl
 
         return parse_nl(data, path, row_names, column_names)
@@ -69,7 +71,7 @@ def _parse_again(
     return parse(data, path, {**constants, **further}, tables=tables)
 
 
-def read_tables(data: bytes, path: str) -> dict[str, bytes | Fault]:
+def read_tables(data: bytes, path: str) -> dict[str, bytes | InputError]:
     """The CSV files that a problem file names, for `parse`. Their names are relative to its
     folder. Whatever is wrong with the file or with them is left for `parse` to report.
     """
@@ -80,31 +82,31 @@ def read_tables(data: bytes, path: str) -> dict[str, bytes | Fault]:
         return {name: tables[name] for name in table_names(data)}
 
 
-class TablesBeside(dict[str, bytes | Fault]):
+class TablesBeside(dict[str, bytes | InputError]):
     """Reads each table when it is asked for. Together they may be as large as one file."""
 
     def __init__(self, problem_path: str) -> None:
         self._folder, self._room = Path(problem_path).parent, limits.FILE_BYTES
 
-    def __missing__(self, name: str) -> bytes | Fault:
+    def __missing__(self, name: str) -> bytes | InputError:
         self[name] = self._read(name)
         return self[name]
 
-    def _read(self, name: str) -> bytes | Fault:
+    def _read(self, name: str) -> bytes | InputError:
         path = self._folder / name
         try:
             if path.exists() and not path.is_file():
-                return Fault(f"the table {quoted(name)} is not a file", "Name a CSV file")
+                return InputError(f"the table {quoted(name)} is not a file", "Name a CSV file")
             with path.open("rb") as file:
                 data = file.read(self._room + 1)
         except (OSError, ValueError) as error:
             cause = f"cannot read the table {quoted(name)} ({_reason(error)})"
-            return Fault(cause, "Give its path from the problem file's folder, with / in it")
+            return InputError(cause, "Give its path from the problem file's folder, with / in it")
         if len(data) > self._room:
             cause = (
                 f"with {quoted(name)}, the tables pass the limit of {limits.FILE_BYTES >> 20} MB"
             )
-            return Fault(cause, "Keep only the rows and columns that the model uses")
+            return InputError(cause, "Keep only the rows and columns that the model uses")
         self._room -= len(data)
         return data
 
@@ -118,11 +120,11 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         with Path(path).open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
-        fault = Fault(f"cannot read the file ({_reason(error)})", "Check its path and permissions")
-        raise ProblemError.of(os.fspath(path), fault) from None
+        cause, remedy = f"cannot read the file ({_reason(error)})", "Check its path and permissions"
+        raise ProblemError.of(os.fspath(path), InputError(cause, remedy)) from None
     if len(data) > limits.FILE_BYTES:
         cause = f"the file is larger than the limit of {limits.FILE_BYTES >> 20} MB"
-        raise ProblemError.of(os.fspath(path), Fault(cause, "Write repetition with indices"))
+        raise ProblemError.of(os.fspath(path), InputError(cause, "Write repetition with indices"))
     return data
 
 

@@ -9,7 +9,7 @@ from sgpsolve.formats.loading import PROBLEM_SUFFIXES
 from sgpsolve.formats.nl.writer import nl_texts
 from sgpsolve.formats.yaml.writer import json_text, yaml_text
 from sgpsolve.modeling.compilation import collection_paused
-from sgpsolve.modeling.errors import Fault, ProblemError
+from sgpsolve.modeling.errors import InputError, ProblemError
 from sgpsolve.modeling.expression import Expression
 from sgpsolve.modeling.problem import Problem
 
@@ -22,8 +22,8 @@ def save(problem: Problem, path: str | os.PathLike[str]) -> None:
     with collection_paused():
         try:
             files = _files(problem, Path(path))
-        except Fault as fault:
-            raise ProblemError.of(os.fspath(path), fault) from None
+        except InputError as error:
+            raise ProblemError.of(os.fspath(path), error) from None
     for file, text in files.items():
         file.write_bytes(text.encode())
 
@@ -32,10 +32,10 @@ def _files(problem: Problem, path: Path) -> dict[Path, str]:
     suffix, objective = path.suffix.lower(), problem.objective
     if suffix not in PROBLEM_SUFFIXES:
         remedy = f"End the name in one of {', '.join(PROBLEM_SUFFIXES)}"
-        raise Fault("the name does not say which format to write", remedy)
+        raise InputError("the name does not say which format to write", remedy)
     if not isinstance(objective, Expression):
         cause = "an objective that is a Python function cannot be saved"
-        raise Fault(cause, "Write it as an expression")
+        raise InputError(cause, "Write it as an expression")
     if suffix == ".nl":
         model, rows, columns = nl_texts(problem, objective)
         return {path: model, path.with_suffix(".row"): rows, path.with_suffix(".col"): columns}

@@ -8,7 +8,7 @@ from sgpsolve.modeling.removable import remove_singularities
 
 
 def value_of(root: Expression) -> float:
-    """It may be infinite, but NaN is a Fault. A logarithmic mean may have equal ends."""
+    """It may be infinite, but NaN is an InputError. A logarithmic mean may have equal ends."""
     if isinstance(root, Number | Constant):
         return value_as_written(root)
     return value_as_written(root, remove_singularities([root], ()).trees)

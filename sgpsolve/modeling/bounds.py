@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.domains import is_discrete, outermost_members
-from sgpsolve.modeling.errors import Fault, FaultLog
+from sgpsolve.modeling.errors import ErrorLog, InputError
 from sgpsolve.modeling.expression import Expression, Variable
 from sgpsolve.modeling.units.conversion import held_unit
 from sgpsolve.modeling.units.unit import unit_of
@@ -24,7 +24,7 @@ class Bounds(NamedTuple):
     positive: bool = True
 
 
-def bounds_of(variable: Variable, log: FaultLog) -> Bounds:
+def bounds_of(variable: Variable, log: ErrorLog) -> Bounds:
     """The bounds, with the start moved inside them. Errors and warnings go to `log`."""
     try:
         lower = _number(variable, "lower bound", variable.lower, 0.0)
@@ -37,8 +37,8 @@ def bounds_of(variable: Variable, log: FaultLog) -> Bounds:
             lower, upper = outermost_members(variable, lower, upper)
             positive = lower > 0
             start = min(max(start, lower), upper) if was_inside else start
-    except Fault as fault:
-        log.add(fault, variable.line)
+    except InputError as error:
+        log.add(error, variable.line)
         return Bounds()
     if start < lower or start > upper or (positive and start == 0):
         inside = min(max(start, lower), upper)
@@ -55,7 +55,7 @@ def _as_declared(variable: Variable, *values: float) -> list[float]:
     """For a message: in degC, where the model holds the variable in K."""
     try:
         offset = unit_of(variable.units).offset - held_unit(variable).offset
-    except Fault:  # reported already
+    except InputError:  # reported already
         offset = 0.0
     return [round(value - offset, 9) if offset else value for value in values]
 
@@ -67,7 +67,7 @@ def _number(variable: Variable, role: str, given: object, default: float) -> flo
         return value_of(given)
     if not isinstance(given, float | Real) or math.isnan(given):
         cause = f"the {role} of {variable.name} is {given!r}, which is not a number"
-        raise Fault(cause, "Give a number, or leave it out")
+        raise InputError(cause, "Give a number, or leave it out")
     return float(given)
 
 
@@ -76,16 +76,16 @@ def _check(variable: Variable, lower: float, upper: float, start: float) -> None
     if variable.lower is None and is_discrete(variable):
         lower = min(upper, 0.0)  # its domain says where it starts
     elif variable.lower is None and upper <= 0:
-        raise Fault(
+        raise InputError(
             f"{name} has no lower bound, so it is strictly positive, but its upper is {upper:g}",
             "Add a lower bound: -inf lets it be negative, and 0 lets it be zero",
         )
     if lower > upper:
         lower, upper = _as_declared(variable, lower, upper)
         cause = f"the lower bound {lower:.15g} of {name} is above its upper bound {upper:.15g}"
-        raise Fault(cause, "Swap them, or correct the one that is wrong")
+        raise InputError(cause, "Swap them, or correct the one that is wrong")
     if lower == math.inf or upper == -math.inf:
         cause = f"the bounds of {name} are both {lower}"
-        raise Fault(cause, "Write lower: -inf for no lower bound, and upper: inf for no upper")
+        raise InputError(cause, "Write lower: -inf for no lower bound, and upper: inf for no upper")
     if math.isinf(start):
-        raise Fault(f"the start of {name} is infinite", "Give a finite start, or leave it out")
+        raise InputError(f"the start of {name} is infinite", "Give a finite start, or leave it out")

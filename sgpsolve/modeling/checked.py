@@ -1,4 +1,4 @@
-"""Arithmetic on plain numbers and constants, with a Fault wherever there is no real answer."""
+"""Arithmetic on plain numbers and constants, with an error wherever there is no real answer."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from sgpsolve.core.operators import call
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.evaluation import Replaced, evaluate, exact_sum, real_power
 from sgpsolve.modeling.expression import (
     Call,
@@ -19,15 +19,15 @@ from sgpsolve.modeling.expression import (
 )
 
 
-def out_of_range() -> Fault:
-    return Fault(
+def out_of_range() -> InputError:
+    return InputError(
         "a number here is outside the range of floating point (1e-308 to 1e308)",
         "Change the units so that the numbers are nearer 1",
     )
 
 
-def division_by_zero() -> Fault:
-    return Fault("division by zero", "Check the divisor, and the constants in it")
+def division_by_zero() -> InputError:
+    return InputError("division by zero", "Check the divisor, and the constants in it")
 
 
 def total(values: Sequence[float]) -> float:
@@ -45,7 +45,7 @@ def power(base: float, exponent: float) -> float:
         raise division_by_zero()
     if base < 0 and exponent % 1:
         cause = f"the negative number {base:g} is raised to the fractional power {exponent:g}"
-        raise Fault(cause, "Check its sign, or move the minus outside the power")
+        raise InputError(cause, "Check its sign, or move the minus outside the power")
     raise out_of_range()
 
 
@@ -54,7 +54,7 @@ def apply(function: str, arguments: Sequence[float]) -> float:
     if math.isnan(result):
         shown = ", ".join(f"{argument:g}" for argument in arguments)
         remedy = "Make its argument positive" if len(arguments) == 1 else "Give positive arguments"
-        raise Fault(f"{function}({shown}) is undefined", remedy)
+        raise InputError(f"{function}({shown}) is undefined", remedy)
     if math.isinf(result) and all(map(math.isfinite, arguments)):
         raise out_of_range()
     return result
@@ -68,7 +68,7 @@ def value_as_written(root: Expression, replaced: Replaced | None = None) -> floa
         try:
             values = evaluate([root], {}, replaced)
         except KeyError as missing:
-            raise Fault(
+            raise InputError(
                 f"the variable {missing.args[0].name} stands where a fixed number is needed",
                 "Use numbers and constants here, "
                 "and put relations between variables in a constraint",
@@ -78,7 +78,7 @@ def value_as_written(root: Expression, replaced: Replaced | None = None) -> floa
                 _explain(node, [values[operand] for operand in children(node)])
         result = values[root]
     if math.isnan(result):
-        raise Fault("the value is not a number (NaN)", "Give a number")
+        raise InputError("the value is not a number (NaN)", "Give a number")
     return result
 
 

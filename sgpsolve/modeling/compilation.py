@@ -17,7 +17,7 @@ from sgpsolve.core.terms import TermMatrix
 from sgpsolve.modeling import signomial
 from sgpsolve.modeling.bounds import bounds_of
 from sgpsolve.modeling.columns import Columns
-from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError
+from sgpsolve.modeling.errors import ErrorLog, InputError, ProblemError
 from sgpsolve.modeling.evaluation import operands
 from sgpsolve.modeling.expansion import Expander
 from sgpsolve.modeling.expression import Constraint, Expression, Number, Variable, children
@@ -32,7 +32,7 @@ _DIRECTIONS = {"<=": 1.0, ">=": -1.0, "==": 0.0}
 class Origin:
     """The file that a problem is being read from: its log so far, and where things stand in it."""
 
-    log: FaultLog
+    log: ErrorLog
     objective_line: int | None = None
     definition_lines: Mapping[str, int] = field(default_factory=dict)
 
@@ -71,7 +71,7 @@ def compile_statement(
     origin: Origin,
 ) -> tuple[Model, Box, Floats, Links]:
     """The Model, its box, its start (NaN where none was given) and its links to the trees, or
-    a ProblemError with every fault in `origin.log` and every one found here."""
+    a ProblemError with every error in `origin.log` and every one found here."""
     bounds = [bounds_of(variable, origin.log) for variable in variables]
     lower, upper, start, positive = np.array(bounds, float).reshape(-1, 4).T.copy()
     box = Box(lower, upper, positive.astype(bool))
@@ -107,7 +107,7 @@ class _Statement:
         """The form that the thesis's engines take, with no logmean. None if it passes a limit."""
         try:
             with collection_paused():
-                return self._model(Origin(FaultLog(None)), Rewrites(), keeps_differences=False)[0]
+                return self._model(Origin(ErrorLog(None)), Rewrites(), keeps_differences=False)[0]
         except ProblemError:
             return None
 
@@ -124,7 +124,7 @@ class _Statement:
         )
         objective_row = _objective_row(objective, expander, origin)
         sides = [_constraint_rows(constraint, expander, origin.log) for constraint in constraints]
-        if origin.log.has_faults:
+        if origin.log.has_errors:
             raise origin.log.error()
         rows = [objective_row, *(row for row, _ in sides), *(right for _, right in sides)]
         rows, column_count, intermediates = columns.finish(rows, names)
@@ -146,33 +146,33 @@ def _objective_row(
 ) -> Signomial:
     try:
         return expander.expand(objective) if isinstance(objective, Expression) else {}
-    except Fault as fault:
-        _report(fault, "the objective", origin.objective_line, origin.log)
+    except InputError as error:
+        _report(error, "the objective", origin.objective_line, origin.log)
         return {}
 
 
 def _constraint_rows(
-    constraint: Constraint, expander: Expander, log: FaultLog
+    constraint: Constraint, expander: Expander, log: ErrorLog
 ) -> tuple[Signomial, Signomial]:
     """Left minus right, and the right side alone."""
     sides = []
     for side in (constraint.left, constraint.right):
         try:
             sides.append(expander.expand(side))
-        except Fault as fault:
-            _report(fault, str(constraint.name), constraint.line, log)
+        except InputError as error:
+            _report(error, str(constraint.name), constraint.line, log)
             sides.append({})
     left, right = sides
     try:
         expander.budget.spend(signomial.size(left) + signomial.size(right))
         return signomial.add([(left, 1), (right, -1)]), right
-    except Fault as fault:
-        _report(fault, str(constraint.name), constraint.line, log)
+    except InputError as error:
+        _report(error, str(constraint.name), constraint.line, log)
         return {}, {}
 
 
-def _report(fault: Fault, name: str, line: int | None, log: FaultLog) -> None:
+def _report(error: InputError, name: str, line: int | None, log: ErrorLog) -> None:
     """Name the row too where a line is missing, or stands for a whole family."""
-    if fault.line is None and (line is None or "[" in name):
-        fault.cause = f"in {name}, {fault.cause}"
-    log.add(fault, line)
+    if error.line is None and (line is None or "[" in name):
+        error.cause = f"in {name}, {error.cause}"
+    log.add(error, line)

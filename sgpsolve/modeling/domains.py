@@ -11,7 +11,7 @@ import numpy as np
 
 from sgpsolve.core.box import Box, Domains
 from sgpsolve.modeling.arithmetic import value_of
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import Expression, Variable
 from sgpsolve.modeling.units.rounding import tidy
 
@@ -71,9 +71,9 @@ def domains_of(variables: Sequence[Variable], box: Box) -> Domains | None:
 def _check_one_kind(variable: Variable) -> None:
     name = variable.name
     if variable.step is not None and variable.values is not None:
-        raise Fault(f"{name} has both a step and values", "Keep one of them")
+        raise InputError(f"{name} has both a step and values", "Keep one of them")
     if variable.binary and (variable.step is not None or variable.values is not None):
-        raise Fault(f"{name} is binary, and has a step or values too", "Keep one of them")
+        raise InputError(f"{name} is binary, and has a step or values too", "Keep one of them")
 
 
 def _count(quotient: float, inwards: float) -> float:
@@ -89,7 +89,7 @@ def _count(quotient: float, inwards: float) -> float:
 def _step(variable: Variable) -> float:
     step = 1.0 if variable.step is None else _member(variable, "the step", variable.step)
     if step <= 0:
-        raise Fault(f"the step of {variable.name} is {step:g}", "Give a positive step")
+        raise InputError(f"the step of {variable.name} is {step:g}", "Give a positive step")
     return step
 
 
@@ -98,11 +98,11 @@ def _catalogue(variable: Variable, lower: float, upper: float) -> list[float]:
     given: object = variable.values
     if isinstance(given, str) or not isinstance(given, Collection):
         cause = f"the values of {variable.name} are not a list"
-        raise Fault(cause, "List the numbers that it may take, as in [1.5, 2, 3]")
+        raise InputError(cause, "List the numbers that it may take, as in [1.5, 2, 3]")
     members = sorted({_member(variable, "a value", value) for value in given})
     if not members:
         cause = f"the list of values of {variable.name} is empty"
-        raise Fault(cause, "List the numbers that it may take, as in [1.5, 2, 3]")
+        raise InputError(cause, "List the numbers that it may take, as in [1.5, 2, 3]")
     first = bisect_left(members, lower - ON_BOUND * abs(lower))
     return members[first : bisect_right(members, upper + ON_BOUND * abs(upper))]
 
@@ -111,15 +111,19 @@ def _member(variable: Variable, role: str, given: object) -> float:
     value = value_of(given) if isinstance(given, Expression) else given
     if not isinstance(value, float | Real) or not math.isfinite(value):
         cause = f"{role} of {variable.name} is {value!r}, which is not a finite number"
-        raise Fault(cause, "Give a finite number")
+        raise InputError(cause, "Give a finite number")
     if variable.integer and not float(value).is_integer():
         cause = f"{variable.name} is an integer, but {role} is {value:g}"
-        raise Fault(cause, "Remove integer: a step or a list of values makes it discrete already")
+        raise InputError(
+            cause, "Remove integer: a step or a list of values makes it discrete already"
+        )
     return float(value) if variable.units is None else tidy(float(value))
 
 
-def _empty(variable: Variable, members: str, lower: float, upper: float) -> Fault:
+def _empty(variable: Variable, members: str, lower: float, upper: float) -> InputError:
     cause = f"{variable.name} can take no value: {members} lies between {lower:g} and {upper:g}"
     if variable.lower is None and variable.values is None and not variable.binary:
-        return Fault(cause, "Widen its bounds. With no lower bound it is positive: add lower: 0")
-    return Fault(cause, "Widen its bounds, or correct its values")
+        return InputError(
+            cause, "Widen its bounds. With no lower bound it is positive: add lower: 0"
+        )
+    return InputError(cause, "Widen its bounds, or correct its values")

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-MOST_FAULTS = 100
+MOST_ERRORS = 100
 """Reading stops here: by then one mistake is usually being reported over and over."""
 
 _NAMES_COMPARED = 5000
 
 
-class Fault(Exception):
-    """One mistake. Whoever knows the line fills it in as the fault travels up."""
+class InputError(Exception):
+    """One mistake. Whoever knows the line fills it in as the error travels up."""
 
     def __init__(self, cause: str, remedy: str, line: int | None = None) -> None:
         super().__init__(cause, remedy, line)
@@ -23,42 +23,45 @@ class Fault(Exception):
         return f"{location(path, self.line)}{self.cause}. {self.remedy}{ending}"
 
 
-class LimitExceeded(Fault):
-    """A fault after which nothing more is read."""
+Fault = InputError
+
+
+class LimitExceeded(InputError):
+    """An error after which nothing more is read."""
 
 
 class ProblemError(ValueError):
     """A problem that cannot be read or built: one `FILE:LINE: cause. Remedy.` to a line."""
 
-    faults: tuple[Fault, ...] = ()
+    faults: tuple[InputError, ...] = ()
 
     @classmethod
-    def of(cls, path: str | None, *faults: Fault) -> ProblemError:
-        ordered = tuple(sorted(faults, key=lambda fault: fault.line or 0))
-        error = cls("\n".join(fault.message(path) for fault in ordered))
-        error.faults = ordered
-        return error
+    def of(cls, path: str | None, *errors: InputError) -> ProblemError:
+        ordered = tuple(sorted(errors, key=lambda error: error.line or 0))
+        combined = cls("\n".join(error.message(path) for error in ordered))
+        combined.faults = ordered
+        return combined
 
 
-class FaultLog:
-    """Gathers faults and warnings, so that all of them are reported together."""
+class ErrorLog:
+    """Gathers errors and warnings, so that all of them are reported together."""
 
     def __init__(self, path: str | None) -> None:
         self.path = path
-        self._faults: dict[tuple[int | None, str], Fault] = {}
+        self._errors: dict[tuple[int | None, str], InputError] = {}
         self._warnings: dict[tuple[int | None, str], str] = {}
 
-    def add(self, fault: Fault, line: int | None = None) -> None:
-        """Note a fault, or raise ProblemError if there is no point in reading on."""
-        fault.line = fault.line or line
-        self._faults.setdefault(_kind(fault.line, fault.cause), fault.with_traceback(None))
-        if isinstance(fault, LimitExceeded):
+    def add(self, error: InputError, line: int | None = None) -> None:
+        """Note an error, or raise ProblemError if there is no point in reading on."""
+        error.line = error.line or line
+        self._errors.setdefault(_kind(error.line, error.cause), error.with_traceback(None))
+        if isinstance(error, LimitExceeded):
             raise self.error() from None
-        if len(self._faults) >= MOST_FAULTS:
-            cause = f"reading stopped after {MOST_FAULTS} errors"
-            last = max(fault.line or 0 for fault in self._faults.values())
-            stop = Fault(cause, "Mend these and run again", last or None)
-            raise ProblemError.of(self.path, *self._faults.values(), stop) from None
+        if len(self._errors) >= MOST_ERRORS:
+            cause = f"reading stopped after {MOST_ERRORS} errors"
+            last = max(error.line or 0 for error in self._errors.values())
+            stop = InputError(cause, "Mend these and run again", last or None)
+            raise ProblemError.of(self.path, *self._errors.values(), stop) from None
 
     def warn(self, text: str, line: int | None) -> None:
         self._warnings.setdefault(_kind(line, text), f"{location(self.path, line)}{text}.")
@@ -68,11 +71,11 @@ class FaultLog:
         return list(self._warnings.values())
 
     @property
-    def has_faults(self) -> bool:
-        return bool(self._faults)
+    def has_errors(self) -> bool:
+        return bool(self._errors)
 
     def error(self) -> ProblemError:
-        return ProblemError.of(self.path, *self._faults.values())
+        return ProblemError.of(self.path, *self._errors.values())
 
 
 def _kind(line: int | None, text: str) -> tuple[int | None, str]:

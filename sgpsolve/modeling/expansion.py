@@ -15,7 +15,7 @@ from sgpsolve.core.operators import EXP, LOG, LOOKUP, Form, named
 from sgpsolve.core.tolerances import TINY
 from sgpsolve.modeling import checked, limits, signomial
 from sgpsolve.modeling.columns import Columns
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.evaluation import through
 from sgpsolve.modeling.expression import (
     Call,
@@ -85,8 +85,8 @@ class Expander:
                         self.expand(below)
                 else:
                     self._expanded[node] = self._operation(node)
-            except Fault as fault:
-                fault.line = fault.line or self._lines.get(node)
+            except InputError as error:
+                error.line = error.line or self._lines.get(node)
                 raise
             finally:
                 self._depth -= 1
@@ -96,7 +96,7 @@ class Expander:
         if not math.isfinite(node.value):
             name = f"the constant {node.name}" if isinstance(node, Constant) else "a number"
             remedy = "Give a finite number: only a bound may be infinite"
-            raise Fault(f"{name} in this expression is {node.value}", remedy)
+            raise InputError(f"{name} in this expression is {node.value}", remedy)
         return node.value
 
     def _operation(self, node: Expression) -> Signomial:
@@ -110,7 +110,7 @@ class Expander:
             return self._power(node, 1.0)
         if isinstance(node, Call):
             return self._call(node)
-        raise Fault(f"the variable {node!r} is not among the variables", "Add it to them")
+        raise InputError(f"the variable {node!r} is not among the variables", "Add it to them")
 
     def _sum(self, node: Sum) -> Signomial:
         """A sum within a sum is opened in place the first time, so nesting costs nothing."""

@@ -8,7 +8,7 @@ from sgpsolve.core.operators import IDENTITY, Form, Operator, lookup
 from sgpsolve.core.terms import Powers
 from sgpsolve.modeling import checked, signomial
 from sgpsolve.modeling.columns import Columns
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.excerpt import excerpt
 from sgpsolve.modeling.expression import Call, Expression, Variable
 from sgpsolve.modeling.limits import Budget
@@ -99,7 +99,7 @@ class Lifter:
         """Refuse a base that can have no such power. None stands for a variable exponent."""
         if name := self._bare_signed_variable(base):
             power = "a variable power" if exponent is None else f"the fractional power {exponent:g}"
-            raise Fault(
+            raise InputError(
                 f"{name} may be negative, so it cannot be raised to {power}",
                 f"Give {name} a lower bound of 0 or more, or use a whole exponent",
             )
@@ -121,4 +121,4 @@ class Lifter:
     ) -> None:
         if not argument or self._columns.sign(argument) < 0:
             cause = f"{excerpt(written, self._names)} is never positive, so {what} is undefined"
-            raise Fault(cause, "Check its sign, and the bounds of any variable in it")
+            raise InputError(cause, "Check its sign, and the bounds of any variable in it")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 
 from sgpsolve.modeling.arrays import ConstraintArray
-from sgpsolve.modeling.errors import Fault, FaultLog, quoted
+from sgpsolve.modeling.errors import ErrorLog, InputError, quoted
 from sgpsolve.modeling.expression import Constraint
 from sgpsolve.modeling.families import named_elements
 
@@ -13,15 +13,15 @@ _Entry = Constraint | ConstraintArray
 Constraints = Iterable[_Entry] | Mapping[str, _Entry | Iterable[_Entry]]
 
 
-def check_unique(names: Iterable[tuple[object, int | None]], kind: str, log: FaultLog) -> None:
+def check_unique(names: Iterable[tuple[object, int | None]], kind: str, log: ErrorLog) -> None:
     first_lines: dict[str, int | None] = {}
     for name, line in names:
         if not isinstance(name, str) or not name:
-            log.add(Fault(f"{name!r} is not a {kind}", "Give some text", line))
+            log.add(InputError(f"{name!r} is not a {kind}", "Give some text", line))
         elif name in first_lines:
             earlier = f" (first on line {first_lines[name]})" if first_lines[name] else ""
             cause = f"the {kind} {quoted(name)} is used twice{earlier}"
-            log.add(Fault(cause, "Rename one of them", line))
+            log.add(InputError(cause, "Rename one of them", line))
         else:
             first_lines[name] = line
 

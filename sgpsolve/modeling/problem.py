@@ -11,7 +11,7 @@ from sgpsolve.core.model import ObjectiveFunction
 from sgpsolve.modeling.arrays import ExpressionArray
 from sgpsolve.modeling.compilation import Origin, collection_paused, compile_statement
 from sgpsolve.modeling.domains import domains_of
-from sgpsolve.modeling.errors import Fault, FaultLog
+from sgpsolve.modeling.errors import ErrorLog, InputError
 from sgpsolve.modeling.expression import (
     Constant,
     Expression,
@@ -66,7 +66,7 @@ class Problem:
         given = 0.0 if given is None else given
         if callable(given) and variables is None:
             raise TypeError("an objective function needs variables=, to give their order.")
-        origin = _origin or Origin(FaultLog(None))
+        origin = _origin or Origin(ErrorLog(None))
         self.name, self.description, self.source = name, description, source
         self.sense: Literal["minimize", "maximize"] = "minimize" if maximize is None else "maximize"
         self.objective = given if callable(given) else as_expression(given)
@@ -239,9 +239,9 @@ class Problem:
             yield from (constraint.left, constraint.right)
         yield from self.definitions.values()
 
-    def _check_names(self, constants: list[Constant], log: FaultLog) -> None:
-        if not self.variables and not log.has_faults:
-            log.add(Fault("the problem has no variables", "Declare at least one"))
+    def _check_names(self, constants: list[Constant], log: ErrorLog) -> None:
+        if not self.variables and not log.has_errors:
+            log.add(InputError("the problem has no variables", "Declare at least one"))
         symbols: list[tuple[str, int | None]] = [(constant.name, None) for constant in constants]
         symbols += [(variable.name, variable.line) for variable in self.variables]
         symbols += [(name, None) for name in self.definitions]

@@ -38,7 +38,7 @@ HIGHEST_POWER = 4
 """A higher power is an atom. The fourth occurs in radiation."""
 
 WORK = 20_000
-"""Terms and factors made by one Algebra before it gives up with a Fault: some milliseconds."""
+"""Terms and factors made by one Algebra before it raises an InputError: some milliseconds."""
 
 
 class Algebra:

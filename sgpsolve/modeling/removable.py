@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from sgpsolve.modeling import signomial
 from sgpsolve.modeling.checked import value_as_written
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.evaluation import Below
 from sgpsolve.modeling.expression import (
     Call,
@@ -140,7 +140,7 @@ class _Remover:
             try:
                 zero = zero_of(top, algebra, self._signed)
                 rest = _lowest_terms(zero.vanishing, bottom, algebra) if zero else None
-            except (Fault, OverflowError):
+            except (InputError, OverflowError):
                 continue  # too large to be a mean, or an error that the expansion will report
             if zero and rest is not None:
                 if not symbolic:

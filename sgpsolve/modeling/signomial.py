@@ -13,7 +13,7 @@ from sgpsolve.core.terms import Powers
 from sgpsolve.core.tolerances import CANCELLATION
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.checked import out_of_range, total
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.limits import Budget
 
 Signomial = dict[Powers, float]
@@ -37,7 +37,7 @@ def column(number: int, exponent: float = 1.0) -> Signomial:
 
 
 def monomial(coefficient: float, powers: Powers) -> Signomial:
-    """One term. A coefficient that has underflowed is a fault: its variables may be huge."""
+    """One term. A coefficient that has underflowed is an error: its variables may be huge."""
     return {powers: _in_range(coefficient)} if powers else constant(coefficient)
 
 
@@ -149,7 +149,7 @@ def whole_power(base: Signomial, exponent: int, budget: Budget) -> Signomial:
 
 def require_few_products(count: int) -> None:
     if count > limits.PRODUCTS:
-        raise Fault(
+        raise InputError(
             f"multiplying this out takes more than the limit of {limits.PRODUCTS:,} products",
             "Give the sum a variable of its own, with a constraint such as total == a + b + c",
         )

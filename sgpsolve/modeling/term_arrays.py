@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.modeling.errors import Fault, ProblemError
+from sgpsolve.modeling.errors import InputError, ProblemError
 from sgpsolve.modeling.expression import (
     Constraint,
     Expression,
@@ -100,4 +100,4 @@ def _relations(given: Sequence[str] | str, count: int) -> list[Relation]:
 
 
 def _error(cause: str, remedy: str) -> ProblemError:
-    return ProblemError.of(None, Fault(cause, remedy))
+    return ProblemError.of(None, InputError(cause, remedy))

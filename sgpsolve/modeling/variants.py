@@ -15,7 +15,7 @@ from sgpsolve.core.box import Box
 from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.compilation import collection_paused
 from sgpsolve.modeling.domains import ON_BOUND, domains_of, is_discrete, outermost_members
-from sgpsolve.modeling.errors import Fault, ProblemError, nearest, quoted
+from sgpsolve.modeling.errors import InputError, ProblemError, nearest, quoted
 from sgpsolve.modeling.expression import Constant, Constraint, Expression, Variable
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.modeling.substitution import substituted
@@ -39,8 +39,8 @@ def with_constants(problem: Problem, values: Mapping[str, Any]) -> Problem:
         }
         with collection_paused():
             return _rebuilt(problem, substituted(problem.nodes(), changed))
-    except Fault as fault:
-        raise ProblemError.of(None, fault) from None
+    except InputError as error:
+        raise ProblemError.of(None, error) from None
 
 
 def with_fixed(problem: Problem, values: Mapping[str, Any]) -> Problem:
@@ -56,8 +56,8 @@ def with_fixed(problem: Problem, values: Mapping[str, Any]) -> Problem:
             j = column_of[name]
             lower[j] = upper[j] = start[j] = _held_value(problem, j, value)
             held.add(problem.variables[j])
-    except Fault as fault:
-        raise ProblemError.of(None, fault) from None
+    except InputError as error:
+        raise ProblemError.of(None, error) from None
     variant = object.__new__(Problem)
     vars(variant).update(vars(problem), reread=None)
     variant.box, variant.start = Box(lower, upper, box.positive | (lower > 0)), start
@@ -98,19 +98,19 @@ def _spread(name: str, family: list[Variable | Constant], value: Any) -> list[An
     elif array.size == len(family):
         return list(array.flat)
     cause = f"values of the shape {array.shape} do not fit {family[0].name} to {family[-1].name}"
-    raise Fault(cause, f"Give one number for all of {name}, or one for each element")
+    raise InputError(cause, f"Give one number for all of {name}, or one for each element")
 
 
-def _unknown(name: str, known: Collection[str], kind: str) -> Fault:
+def _unknown(name: str, known: Collection[str], kind: str) -> InputError:
     meant = nearest(name, known if "[" in name else {n.partition("[")[0] for n in known})
     remedy = f"Did you mean {meant}?" if meant else f"Give the name of one of the problem's {kind}s"
-    return Fault(f"the problem has no {kind} named {quoted(name)}", remedy)
+    return InputError(f"the problem has no {kind} named {quoted(name)}", remedy)
 
 
 def _constant_value(problem: Problem, name: str, given: object) -> float:
     if name in problem.folded.values():
         cause = f"{name} cannot be set: it is a fixed variable of an .nl file"
-        raise Fault(cause, "Convert the file to YAML, and change it there")
+        raise InputError(cause, "Convert the file to YAML, and change it there")
     return _in_units_of(problem.constants[name], given)
 
 
@@ -118,7 +118,9 @@ def _in_units_of(symbol: Variable | Constant, given: object) -> float:
     if isinstance(given, str) and (measured := quantity(given)) is not None:
         return value_of(Converter().expressed(measured, unit_of(symbol.units), symbol.name))
     if not isinstance(given, Real) or math.isnan(given):
-        raise Fault(f"the value {given!r} for {symbol.name} is not a number", "Give one number")
+        raise InputError(
+            f"the value {given!r} for {symbol.name} is not a number", "Give one number"
+        )
     return float(given)
 
 
@@ -144,7 +146,7 @@ def _held_value(problem: Problem, j: int, given: object) -> float:
     variable, name = problem.variables[j], problem.variables[j].name
     if name in problem.folded:
         cause = f"{name} cannot be held: the .nl file has fixed it already"
-        raise Fault(cause, "Change its value in the file")
+        raise InputError(cause, "Change its value in the file")
     if isinstance(given, str) and variable.choices is not None:
         if given not in variable.choices:
             raise _unknown(given, variable.choices, f"choice for {name}")
@@ -155,11 +157,11 @@ def _held_value(problem: Problem, j: int, given: object) -> float:
     nearest_inside = float(min(max(value, lower), upper))
     if not math.isfinite(value) or not math.isclose(value, nearest_inside, rel_tol=ON_BOUND):
         bounds = f"{lower - offset:g} to {upper - offset:g}"
-        raise Fault(
+        raise InputError(
             f"{cause}: its bounds are {bounds}", "Choose a value within them, or widen them"
         )
     if value == 0 and problem.box.positive[j]:
-        raise Fault(f"{cause}: it is strictly positive", "Give it a lower bound of 0")
+        raise InputError(f"{cause}: it is strictly positive", "Give it a lower bound of 0")
     return _member(variable, nearest_inside, cause) if is_discrete(variable) else nearest_inside
 
 
@@ -168,5 +170,7 @@ def _member(variable: Variable, value: float, cause: str) -> float:
     pinned.lower = value
     try:
         return outermost_members(pinned, value, value)[0]
-    except Fault:
-        raise Fault(f"{cause}: it is discrete", "Choose one of the values it may take") from None
+    except InputError:
+        raise InputError(
+            f"{cause}: it is discrete", "Choose one of the values it may take"
+        ) from None

@@ -6,7 +6,7 @@ import pytest
 
 from sgpsolve.formats.tables import read_table
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import Fault, LimitExceeded
+from sgpsolve.modeling.errors import InputError, LimitExceeded
 
 CLEAN = "pipe,to,length [m],price\np1,Zürich,1250.5,-0.25\np2,7,12000,3\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -19,10 +19,10 @@ def table(text, **options):
 def message(text, **options):
     """The error from reading the table and then using its last column as numbers."""
     try:
-        fault = list(table(text, **options).columns.values())[-1].fault
-    except Fault as raised:
-        fault = raised
-    return fault.message(None)
+        error = list(table(text, **options).columns.values())[-1].error
+    except InputError as raised:
+        error = raised
+    return error.message(None)
 
 
 def test_a_clean_file():
@@ -160,13 +160,13 @@ def test_size_limits(monkeypatch):
         table(CLEAN)
 
 
-def test_any_text_gives_a_table_or_a_fault():
+def test_any_text_gives_a_table_or_an_error():
     rng = random.Random(0)
     pieces = [*',,;;\t\n\n\n" .-[]#', "a", "b", "1", "234", "sep=", "total", "[m]", "é"]
     for _ in range(3000):
         try:
             read = table("".join(rng.choices(pieces, k=rng.randrange(25))))
-        except Fault as fault:
-            assert "t.csv" in fault.cause
+        except InputError as error:
+            assert "t.csv" in error.cause
         else:
             assert all(len(column.members) == len(read.rows) for column in read.columns.values())

@@ -106,7 +106,7 @@ def test_misuse_is_a_type_error_with_a_remedy(mistake, words):
         ({"minimize": 3}, "no variables"),
     ],
 )
-def test_a_faulty_model_is_a_problem_error(statement, words):
+def test_a_wrong_model_is_a_problem_error(statement, words):
     with pytest.raises(ProblemError, match=words) as caught:
         Problem(**statement)
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)

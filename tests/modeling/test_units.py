@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from sgpsolve import Constant, Problem, ProblemError, Variable, solve
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.units.dimension import coherent_text
 from sgpsolve.modeling.units.unit import unit_of
 from tests.reading import errors, read, rows, summary
@@ -54,7 +54,7 @@ def test_units_as_engineers_write_them(text, scale, si):
     "text", ["W/m^2 K", "m^", "(m", "m)", "dB", "2*m", "km^999", "m^(1/0)", "pi"]
 )
 def test_what_is_not_clearly_a_unit_is_refused(text):
-    with pytest.raises(Fault):
+    with pytest.raises(InputError):
         unit_of(text)
 
 

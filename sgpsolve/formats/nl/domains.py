@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from sgpsolve.core.operators import FUNCTIONS, Form
 from sgpsolve.core.phrases import listed
-from sgpsolve.modeling.errors import FaultLog
+from sgpsolve.modeling.errors import ErrorLog
 from sgpsolve.modeling.expression import Call, Expression, Power, Product, Variable, bottom_up
 
 JUST_ABOVE_ZERO = 1e-300
@@ -22,7 +22,7 @@ ConstantValue = Callable[[Expression], float | None]
 
 
 def tighten_to_domains(
-    variables: Iterable[Variable], roots: Iterable[Expression], value: ConstantValue, log: FaultLog
+    variables: Iterable[Variable], roots: Iterable[Expression], value: ConstantValue, log: ErrorLog
 ) -> None:
     """Raise the lower bounds that the functions in `roots` imply, and name them in `log`."""
     nonnegative, nonzero = _requirements(roots, value)

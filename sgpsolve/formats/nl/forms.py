@@ -22,7 +22,7 @@ from sgpsolve.formats.nl.opcodes import (
     signed_sum,
 )
 from sgpsolve.modeling.arithmetic import value_of
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import (
     Call,
     Expression,
@@ -138,7 +138,7 @@ def _call_pieces(node: Call) -> list[Expression | str]:
         logarithm: list[Expression | str] = [f"o{LOG.nl_code}", f"o{DIVIDE}", a, b]
         return [f"o{IF}", f"o{EQUAL}", a, b, *mean, f"o{DIVIDE}", f"o{MINUS}", a, b, *logarithm]
     if row.nl_code is None:
-        raise Fault(f"a .nl file has no function {row.name}", "Write it out as algebra")
+        raise InputError(f"a .nl file has no function {row.name}", "Write it out as algebra")
     count = [] if row.form is Arguments.UNARY else [str(len(node.arguments))]
     return [f"o{row.nl_code}", *count, *node.arguments]
 

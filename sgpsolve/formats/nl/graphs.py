@@ -14,7 +14,7 @@ from sgpsolve.formats.nl.conditionals import Conditionals
 from sgpsolve.formats.nl.opcodes import IF, PLUS, TIMES, signed_sum, unsupported
 from sgpsolve.formats.nl.records import Records
 from sgpsolve.modeling.arithmetic import value_of
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import Constant, Expression, Number, Product
 
 _NUMBER_KINDS = {"n": "d", "s": "s", "l": "l"}
@@ -69,7 +69,7 @@ def _operator(records: Records) -> Operator:
     return Operator(code, count, line)
 
 
-class _Comparison(Fault):
+class _Comparison(InputError):
     """A relation between variables. It is an error anywhere but as the condition of an if."""
 
     def __init__(self, operator: Operator, left: Expression, right: Expression) -> None:
@@ -78,8 +78,8 @@ class _Comparison(Fault):
         self.parts = operator.code, left, right
 
 
-_Operand = Expression | Fault
-"""A fault travels up as a value, since it is harmless in a branch that is not taken."""
+_Operand = Expression | InputError
+"""An error travels up as a value, since it is harmless in a branch that is not taken."""
 
 
 class _Operation:
@@ -161,8 +161,8 @@ class Builder:
                 result = self._result(waiting.pop())
                 waiting[-1].supply(result)
         [result] = root.operands
-        if isinstance(result, Fault):
-            raise Fault(result.cause, result.remedy, result.line)
+        if isinstance(result, InputError):
+            raise InputError(result.cause, result.remedy, result.line)
         return result
 
     def _result(self, operation: _Operation) -> _Operand:
@@ -170,15 +170,15 @@ class Builder:
             return self._choice(operation.operator, *operation.operands)
         operands = []
         for operand in operation.operands:
-            if isinstance(operand, Fault):
-                return Fault(operand.cause, operand.remedy, operand.line)
+            if isinstance(operand, InputError):
+                return InputError(operand.cause, operand.remedy, operand.line)
             operands.append(operand)
         values = [value for value in map(self.value, operands) if value is not None]
         if len(values) == len(operands):
             try:
                 return self._constant(operation, operands, values)
-            except Fault as fault:
-                return Fault(fault.cause, fault.remedy, operation.operator.line)
+            except InputError as error:
+                return InputError(error.cause, error.remedy, operation.operator.line)
         if opcodes.LESS <= operation.code <= opcodes.UNEQUAL:
             return _Comparison(operation.operator, *operands)
         if operation.code in opcodes.ON_NUMBERS:
@@ -201,11 +201,11 @@ class Builder:
     def _choice(
         self, operator: Operator, condition: _Operand, then: _Operand, other: _Operand
     ) -> _Operand:
-        if not isinstance(condition, Fault) and (truth := self.value(condition)) is not None:
+        if not isinstance(condition, InputError) and (truth := self.value(condition)) is not None:
             return then if truth else other
-        if isinstance(then, Fault):
+        if isinstance(then, InputError):
             return then
-        if isinstance(other, Fault):
+        if isinstance(other, InputError):
             return other
         if isinstance(condition, _Comparison):
             function = self._conditionals.function(*condition.parts, then, other)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from sgpsolve.formats.nl.records import BinaryRecords, Records, TextRecords
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 
 _LINES = 10
 _BYTE_ORDERS = {0: "=", 1: "<", 2: ">"}
@@ -34,20 +34,20 @@ def read_header(data: bytes) -> tuple[Header, Records]:
     lines = TextRecords(data[:start].decode("utf-8-sig", errors="replace"))
     try:
         header, arithmetic = _header(lines, is_binary)
-    except Fault as fault:
-        fault.line = fault.line or lines.line
+    except InputError as error:
+        error.line = error.line or lines.line
         raise
     if is_binary and arithmetic not in _BYTE_ORDERS:
         remedy = "Write it as text: in AMPL, 'option sgpsolve_oopt g;'"
-        raise Fault("the numbers in this binary file are not IEEE numbers", remedy, 6)
+        raise InputError("the numbers in this binary file are not IEEE numbers", remedy, 6)
     records = BinaryRecords(data, start, mark, _BYTE_ORDERS[arithmetic]) if is_binary else lines
     records.reserve(header.variables + header.constraints + header.objectives)
     return header, records
 
 
-def complementarity() -> Fault:
+def complementarity() -> InputError:
     remedy = "State each as two inequalities and a product that equals zero"
-    return Fault("complementarity constraints are not supported", remedy)
+    return InputError("complementarity constraints are not supported", remedy)
 
 
 def _header(lines: TextRecords, is_binary: bool) -> tuple[Header, int]:
@@ -55,7 +55,7 @@ def _header(lines: TextRecords, is_binary: bool) -> tuple[Header, int]:
     variables, constraints, objectives, *more = lines.counts(lines.take(), 3)
     if logical := sum(more[2:3]):
         cause = f"logical constraints are not supported, and the model has {logical}"
-        raise Fault(cause, "State them as algebraic constraints, with binary variables")
+        raise InputError(cause, "State them as algebraic constraints, with binary variables")
     if sum(lines.counts(lines.take(), 2)[2:4]):
         raise complementarity()
     lines.counts(lines.take(), 2)  # network constraints
@@ -74,7 +74,7 @@ def _options(lines: TextRecords, is_binary: bool) -> list[str]:
     mark, options = line[:1].lower(), line[1:].split()
     if not is_binary and (mark != "g" or (options and not line[1:2].isdecimal())):
         remedy = "A .nl file starts with a line such as 'g3 1 1 0' or 'b3 1 1 0'"
-        raise Fault("this is not a .nl file" if line else "the file is empty", remedy)
+        raise InputError("this is not a .nl file" if line else "the file is empty", remedy)
     if options:
         count = lines.counts(options[0], 1)[0]
         if count >= len(options):

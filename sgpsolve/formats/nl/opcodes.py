@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from sgpsolve.core.operators import FUNCTIONS, Form
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import (
     Call,
     Expression,
@@ -119,17 +119,17 @@ def on_numbers(code: int, values: Sequence[float]) -> float:
         return float(function(*values))
     except (ArithmeticError, ValueError):
         shown = ", ".join(f"{value:g}" for value in values)
-        raise Fault(f"{name}({shown}) is undefined", "Check the numbers in it") from None
+        raise InputError(f"{name}({shown}) is undefined", "Check the numbers in it") from None
 
 
-def unsupported(code: int, line: int | None) -> Fault:
+def unsupported(code: int, line: int | None) -> InputError:
     name = ON_NUMBERS[code][0] if code in ON_NUMBERS else _OTHER_NAMES.get(code)
     subject = f"the operator '{name}' (o{code})" if name else f"the operator o{code}"
     if code == IF:
         cause = f"{subject} is supported only where it spells min, max, abs or the logarithmic mean"
-        return Fault(cause, "State the choice with a binary variable", line)
+        return InputError(cause, "State the choice with a binary variable", line)
     cause = f"{subject} is not supported" + " on variables" * (code in ON_NUMBERS)
-    return Fault(cause, "State it with continuous functions, or with integer variables", line)
+    return InputError(cause, "State it with continuous functions, or with integer variables", line)
 
 
 def signed_sum(parts: Sequence[Expression], signs: Sequence[int]) -> Expression:

@@ -9,7 +9,7 @@ from sgpsolve.formats.nl.graphs import Builder
 from sgpsolve.formats.nl.parameters import fold_fixed, unfolded
 from sgpsolve.formats.nl.segments import Column, NlFile, Row, read_nl
 from sgpsolve.modeling.compilation import Origin, collection_paused
-from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError
+from sgpsolve.modeling.errors import ErrorLog, InputError, ProblemError
 from sgpsolve.modeling.expression import Constraint, Expression, Number, Variable
 from sgpsolve.modeling.problem import Problem
 
@@ -17,7 +17,7 @@ from sgpsolve.modeling.problem import Problem
 def parse_nl(
     data: bytes, path: str, row_names: bytes | None = None, column_names: bytes | None = None
 ) -> Problem:
-    log = FaultLog(path)
+    log = ErrorLog(path)
     with collection_paused():
         file = read_nl(data, path)
         columns = _names(column_names, len(file.columns), 0, ".col", log)
@@ -26,12 +26,12 @@ def parse_nl(
         rows = rows or [f"c{i}" for i in range(len(file.constraints))]
         try:
             return _problem(file, columns, rows, PurePath(path).stem, log)
-        except Fault as fault:
-            raise ProblemError.of(path, fault) from None
+        except InputError as error:
+            raise ProblemError.of(path, error) from None
 
 
 def _problem(
-    file: NlFile, column_names: list[str], row_names: list[str], name: str, log: FaultLog
+    file: NlFile, column_names: list[str], row_names: list[str], name: str, log: ErrorLog
 ) -> Problem:
     variables = list(map(_variable, file.columns, column_names))
     parameters = fold_fixed(variables)
@@ -77,8 +77,8 @@ def _variable(column: Column, name: str) -> Variable:
 def _body(row: Row, builder: Builder) -> Expression:
     try:
         return builder.row(row.graph, row.linear)
-    except Fault as fault:
-        fault.line = fault.line or row.line
+    except InputError as error:
+        error.line = error.line or row.line
         raise
 
 
@@ -88,7 +88,7 @@ def _constrained(row: Row, builder: Builder, fixed: dict[Expression, Variable]) 
     return body if value is None or row.lower <= value <= row.upper else unfolded(body, fixed)
 
 
-def _names(data: bytes | None, count: int, spare: int, suffix: str, log: FaultLog) -> list[str]:
+def _names(data: bytes | None, count: int, spare: int, suffix: str, log: ErrorLog) -> list[str]:
     """The first `count` lines, or none if the file belongs to another model.
 
     Up to `spare` further lines may follow: a .row file ends with the objectives.
@@ -103,7 +103,7 @@ def _names(data: bytes | None, count: int, spare: int, suffix: str, log: FaultLo
     return []
 
 
-def _objective(objectives: list[Row], log: FaultLog) -> Row | None:
+def _objective(objectives: list[Row], log: ErrorLog) -> Row | None:
     if len(objectives) > 1:
         log.warn(f"only the first of the {len(objectives)} objectives is used", objectives[1].line)
     return objectives[0] if objectives else None

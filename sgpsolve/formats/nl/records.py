@@ -12,7 +12,7 @@ import struct
 from abc import ABC, abstractmethod
 from typing import Any
 
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 
 _REWRITE = "It is damaged: write it again from the model"
 
@@ -40,10 +40,10 @@ class Records(ABC):
         """The fields of the next record, which has no key."""
 
     @abstractmethod
-    def unexpected(self, wanted: str) -> Fault: ...
+    def unexpected(self, wanted: str) -> InputError: ...
 
-    def damaged(self, cause: str) -> Fault:
-        return Fault(cause, _REWRITE, self.line)
+    def damaged(self, cause: str) -> InputError:
+        return InputError(cause, _REWRITE, self.line)
 
     def reserve(self, count: int) -> None:
         """Check that `count` more things, each a record of its own, can be in the file at all."""
@@ -96,7 +96,7 @@ class TextRecords(Records):
         words = text.split()
         return self._parsed(words, "c" * max(least, len(words)))
 
-    def unexpected(self, wanted: str) -> Fault:
+    def unexpected(self, wanted: str) -> InputError:
         return self.damaged(f"expected {wanted}, not {quoted(self._lines[self._taken - 1])}")
 
     def _parsed(self, words: list[str], kinds: str) -> list[Any]:
@@ -146,10 +146,10 @@ class BinaryRecords(Records):
         self._start = self._position
         return self.fields(kinds)
 
-    def unexpected(self, wanted: str) -> Fault:
+    def unexpected(self, wanted: str) -> InputError:
         return self.damaged(f"expected {wanted}")
 
-    def damaged(self, cause: str) -> Fault:
+    def damaged(self, cause: str) -> InputError:
         return super().damaged(f"at byte {self._start}, {cause}")
 
     def _field(self, kind: str) -> Any:

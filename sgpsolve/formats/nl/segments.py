@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from sgpsolve.formats.nl.graphs import Graph, declared_index, read_graph
 from sgpsolve.formats.nl.header import Header, complementarity, read_header
 from sgpsolve.formats.nl.records import Records
-from sgpsolve.modeling.errors import Fault, ProblemError, quoted
+from sgpsolve.modeling.errors import InputError, ProblemError, quoted
 from sgpsolve.modeling.expression import Relation
 
 # The key of a record in the r and b segments.
@@ -71,8 +71,8 @@ class NlFile:
 def read_nl(data: bytes, path: str) -> NlFile:
     try:
         return _Reader(*read_header(data)).read()
-    except Fault as fault:
-        raise ProblemError.of(path, fault) from None
+    except InputError as error:
+        raise ProblemError.of(path, error) from None
 
 
 class _Reader:
@@ -114,8 +114,8 @@ class _Reader:
                 if (key := records.key()) not in segments:
                     raise records.unexpected("the start of a segment")
                 segments[key]()
-        except Fault as fault:
-            fault.line = fault.line or records.line
+        except InputError as error:
+            error.line = error.line or records.line
             raise
         self._check_complete()
         return file
@@ -191,12 +191,14 @@ class _Reader:
         if name in _ORDERED_SET_SUFFIXES:
             cause = f"special ordered sets (the suffix {name}) are not supported"
             remedy = "State them with binary variables, or in AMPL set 'option pl_linearize 0;'"
-            raise Fault(cause, remedy)
+            raise InputError(cause, remedy)
         self._skip(count, "cd" if kind & REAL_SUFFIX else "ci")
 
     def _imported_function(self) -> None:
         name = quoted(self._records.fields("cciw")[-1])
-        raise Fault(f"the imported function {name} is not supported", "Write it out as algebra")
+        raise InputError(
+            f"the imported function {name} is not supported", "Write it out as algebra"
+        )
 
     def _once(self, letter: str, index: int | None = None) -> None:
         if (letter, index) in self._seen:

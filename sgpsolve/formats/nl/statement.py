@@ -15,7 +15,7 @@ from sgpsolve.core.operators import LOOKUP
 from sgpsolve.formats.nl.domains import JUST_ABOVE_ZERO
 from sgpsolve.formats.nl.segments import Column
 from sgpsolve.modeling.arithmetic import value_of
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 from sgpsolve.modeling.excerpt import excerpt
 from sgpsolve.modeling.expression import (
     Call,
@@ -97,7 +97,7 @@ class Statement:
         choice, *entries = lookup.arguments
         if not (isinstance(choice, Variable) and choice.choices is not None):
             cause = f"the lookup {quoted(excerpt(lookup))} cannot be written to a .nl file"
-            raise Fault(cause, "Index the table by a choose variable alone")
+            raise InputError(cause, "Index the table by a choose variable alone")
         table = tuple(map(value_of, entries))
         if (id(choice), table) not in self._entries:
             column = self.columns[choice]

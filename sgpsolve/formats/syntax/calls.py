@@ -13,7 +13,7 @@ from sgpsolve.formats.syntax.scope import AlreadyReported, Scope
 from sgpsolve.formats.syntax.tokens import canonical
 from sgpsolve.formats.syntax.unknown import not_a_number
 from sgpsolve.formats.yaml.nodes import Scalar
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import (
     Expression,
     Number,
@@ -64,14 +64,16 @@ class Calls(References):
         """Arguments written one by one may lack their range, or hold a decimal comma."""
         if count == 1 and function in ("sum", "prod"):
             remedy = f"Write {function}(x[i] for i in 1..n), or {function}(x) for a whole family"
-            raise Fault(f"{function}( lacks its range", remedy)
+            raise InputError(f"{function}( lacks its range", remedy)
         comma = find(self, (",",), start + 1, self.position)
         while count > 2 and comma < self.position:
             before, _, after = self.tokens[comma - 1 : comma + 2]
             text = self.source.text
             if (before + after).isdigit() and f"{before},{after}" in text and ", " in text:
                 remedy = "Write a decimal point, or a space after every comma"
-                raise Fault(f"{before},{after} looks like a number with a decimal comma", remedy)
+                raise InputError(
+                    f"{before},{after} looks like a number with a decimal comma", remedy
+                )
             comma = find(self, (",",), comma + 1, self.position)
 
     def _length(self) -> Expression:
@@ -85,11 +87,13 @@ class Calls(References):
         is_built_in = name.lower() in functions.NAMES
         if is_built_in and key in scope.announced:
             cause = f"{name} is declared under {scope.announced[key].section}, so it is no function"
-            raise Fault(cause, f"Rename it to call {name}( ), or write a product as {name}*( )")
+            raise InputError(
+                cause, f"Rename it to call {name}( ), or write a product as {name}*( )"
+            )
         if is_built_in:
             return
         if scope.family(key) is not None:
-            raise Fault(f"{name} is indexed with square brackets", f"Write {name}[i]")
+            raise InputError(f"{name} is indexed with square brackets", f"Write {name}[i]")
         raise (
             self.unexpected("an operator")
             if scope.is_known(key)
@@ -102,7 +106,7 @@ class Calls(References):
         if loop := self._loop():
             return self._repeated(*loop)
         if self.tokens[start] == "[":
-            raise Fault("the arguments are inside [ ]", "Drop the brackets, as in max(a, b)")
+            raise InputError("the arguments are inside [ ]", "Drop the brackets, as in max(a, b)")
         family = self.listing(wants_elements=True)
         return None if family is None else numbers_of(family, self.tokens[start])
 
@@ -146,4 +150,4 @@ def _find_loop(tokens: list[str], body: int) -> tuple[int, int] | None:
             return (keyword, position) if keyword else None
         if token == "for" and not (depth or keyword):
             keyword = position
-    raise Fault("a ( is never closed", "Add the missing )")
+    raise InputError("a ( is never closed", "Add the missing )")

@@ -13,7 +13,7 @@ from typing import Any
 from sgpsolve.formats.syntax.members import Index, Label, Members, Value, index_text
 from sgpsolve.formats.syntax.references import References
 from sgpsolve.formats.syntax.unknown import not_a_number
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import Expression, Number
 from sgpsolve.modeling.units.rounding import tidy
 
@@ -97,7 +97,7 @@ def _check_kinds(cursor: References, left: Value, sign: str, right: Value) -> No
             if side.not_a_number:
                 raise not_a_number("", side)
             cause = f"the member {index_text(side.index)} is not a number, so {sign} does not apply"
-            raise Fault(cause, "Compare members with == or !=, or list the pairs as a set")
+            raise InputError(cause, "Compare members with == or !=, or list the pairs as a set")
 
 
 def tuple_at(cursor: References) -> Label | None:

@@ -14,7 +14,7 @@ from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import is_name, tokenize
 from sgpsolve.formats.yaml.nodes import Scalar
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.evaluation import operands
 from sgpsolve.modeling.expression import Constant, Expression, Number, bottom_up
 
@@ -55,8 +55,10 @@ class Cursor(ABC):
             raise self.not_whole(float(member))
         return member
 
-    def not_whole(self, value: float) -> Fault:
-        return Fault(f"the index {value:.12g} is not a whole number", "Check how it is computed")
+    def not_whole(self, value: float) -> InputError:
+        return InputError(
+            f"the index {value:.12g} is not a whole number", "Check how it is computed"
+        )
 
     def after_brackets(self, opening: int) -> int:
         """The position after the bracket that closes this one, or else that of the end."""
@@ -88,7 +90,7 @@ class Cursor(ABC):
         if not self.accept(token):
             raise self.unexpected(f"'{token}'")
 
-    def unexpected(self, wanted: str) -> Fault:
+    def unexpected(self, wanted: str) -> InputError:
         unit = stray_unit(self.tokens, self.position, self.scope.is_known)
         return unit or unexpected(self.tokens, self.position, wanted)
 
@@ -96,7 +98,7 @@ class Cursor(ABC):
         self.depth += 1
         if self.depth > limits.EXPRESSION_DEPTH:
             cause = f"the expression nests deeper than the limit of {limits.EXPRESSION_DEPTH}"
-            raise Fault(cause, "Name its inner parts under definitions")
+            raise InputError(cause, "Name its inner parts under definitions")
 
     def line_of(self, position: int) -> int:
         """The line of the file on which a token stands."""

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import takewhile
 
 from sgpsolve.formats.syntax.tokens import END, is_name, is_number, is_text
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 
 DECIMAL_POINT = "Write a decimal point, not a decimal comma, and no thousands separator"
 
@@ -30,32 +30,36 @@ _RELATIONS = ("<=", ">=", "==", "=")
 _AFTER_UNIT = (*_RELATIONS, "+", "-", ",", ")", "for", END)
 
 
-def unexpected(tokens: list[str], position: int, wanted: str) -> Fault:
+def unexpected(tokens: list[str], position: int, wanted: str) -> InputError:
     """`wanted` says what could have stood at `position`."""
     token = tokens[position]
     before = tokens[position - 1] if position else END
     if is_text(token):
-        return Fault(f"{token} is text, not a number", "Quote a member only inside [ ] or after if")
+        return InputError(
+            f"{token} is text, not a number", "Quote a member only inside [ ] or after if"
+        )
     if token in _BY_TOKEN:
-        return Fault(*_BY_TOKEN[token])
+        return InputError(*_BY_TOKEN[token])
     if token == "," and is_number(before) and is_number(tokens[position + 1]):
         written = quoted(f"{before},{tokens[position + 1]}")
-        return Fault(f"the number {written} has a comma in it", DECIMAL_POINT)
+        return InputError(f"the number {written} has a comma in it", DECIMAL_POINT)
     if _ends_operand(before) and starts_operand(token):
         return _missing_operator(before, token)
     if token == ")" and wanted == "an operator":
-        return Fault("a ) has no ( to match it", "Remove it, or add the (")
+        return InputError("a ) has no ( to match it", "Remove it, or add the (")
     if token in (END, *_RELATIONS) and wanted == "')'":
-        return Fault("a ( is never closed", "Add the missing )")
+        return InputError("a ( is never closed", "Add the missing )")
     if token in _RELATIONS and _ends_operand(before) and wanted == "an operator":
-        return Fault(f"the relation {token} does not belong here", "Put it under constraints")
+        return InputError(f"the relation {token} does not belong here", "Put it under constraints")
     if token == END:
-        return Fault(f"the expression ends where {wanted} is needed", "Complete it")
+        return InputError(f"the expression ends where {wanted} is needed", "Complete it")
     context = quoted(" ".join(tokens[max(0, position - 4) : position + 3]))
-    return Fault(f"unexpected {quoted(token)} in {context}", f"Write {wanted} there")
+    return InputError(f"unexpected {quoted(token)} in {context}", f"Write {wanted} there")
 
 
-def stray_unit(tokens: list[str], position: int, is_known: Callable[[str], bool]) -> Fault | None:
+def stray_unit(
+    tokens: list[str], position: int, is_known: Callable[[str], bool]
+) -> InputError | None:
     """A word after a number that names nothing in the file, as in `5 kg` or `20 °C`."""
     token = tokens[position]
     if not (position and token and is_number(tokens[position - 1])):
@@ -68,16 +72,20 @@ def stray_unit(tokens: list[str], position: int, is_known: Callable[[str], bool]
     unit = re.sub(r"[*/][\d.].*", "", unit)
     cause = f"{quoted(token)} follows the number {quoted(number)}, and is not declared"
     if position > 1 and tokens[position - 2] in ("^", "**"):
-        return Fault(cause, f"If it is a unit, write the number in one piece, as in 1e3[{unit}]")
-    return Fault(cause, f"If it is a unit, put it in brackets, as in {number}[{unit}]")
+        return InputError(
+            cause, f"If it is a unit, write the number in one piece, as in 1e3[{unit}]"
+        )
+    return InputError(cause, f"If it is a unit, put it in brackets, as in {number}[{unit}]")
 
 
-def _missing_operator(before: str, token: str) -> Fault:
+def _missing_operator(before: str, token: str) -> InputError:
     cause = f"an operator is missing between {quoted(before)} and {quoted(token)}"
     if is_number(before) and is_number(token):
-        return Fault(cause, "Write the number with one point and no spaces, or add the operator")
+        return InputError(
+            cause, "Write the number with one point and no spaces, or add the operator"
+        )
     product = quoted(f"{before}*{token}" + "...)" * (token == "("))
-    return Fault(cause, f"Write a product as {product}")
+    return InputError(cause, f"Write a product as {product}")
 
 
 def _ends_operand(token: str) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from sgpsolve.core.operators import FUNCTIONS, Form
-from sgpsolve.modeling.errors import Fault, nearest, quoted
+from sgpsolve.modeling.errors import InputError, nearest, quoted
 from sgpsolve.modeling.expression import Call, Expression, Number, Product, Sum, log, sqrt
 
 _DERIVED: dict[str, Callable[[Expression], Expression]] = {
@@ -54,7 +54,7 @@ def applied(function: str, arguments: list[Expression]) -> Expression:
     if len(arguments) != len(needed):
         count = "one argument" if len(needed) == 1 else "two arguments"
         remedy = f"Write {function}({', '.join(needed)}), with a decimal point in any number"
-        raise Fault(f"{function} takes {count}, not {len(arguments)}", remedy)
+        raise InputError(f"{function} takes {count}, not {len(arguments)}", remedy)
     return _DERIVED[function](*arguments) if function in _DERIVED else Call(function, *arguments)
 
 
@@ -65,11 +65,11 @@ def _aggregate(function: str, parts: list[Expression]) -> Expression:
         return Product(parts) if parts else Number(1.0)
     if not parts:
         remedy = f"Check the range, or write {function}(x[i] for i in S, default=0)"
-        raise Fault(f"the {function} of an empty range has no value", remedy)
+        raise InputError(f"the {function} of an empty range has no value", remedy)
     return Call(function, *parts) if len(parts) > 1 else parts[0]
 
 
-def unknown_function(name: str) -> Fault:
+def unknown_function(name: str) -> InputError:
     guess = nearest(name, NAMES)
     remedy = f"Did you mean {guess}?" if guess else f"The functions are {', '.join(NAMES)}"
-    return Fault(f"unknown function {quoted(name)}", _INSTEAD.get(name.lower(), remedy))
+    return InputError(f"unknown function {quoted(name)}", _INSTEAD.get(name.lower(), remedy))

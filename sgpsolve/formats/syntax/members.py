@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from sgpsolve.formats.syntax.tokens import canonical
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import Expression, Number, Variable
 
 Member = int | float | str
@@ -25,7 +25,7 @@ class Label:
     index: Index
     place: Callable[[], str] | None = None
     """Where it stands, if in a table's file."""
-    not_a_number: Fault | None = None
+    not_a_number: InputError | None = None
     """Why its column has no numbers."""
 
 
@@ -35,7 +35,7 @@ class Chosen:
 
     variable: Variable
     options: Sequence[Index]
-    not_a_number: Fault | None = None
+    not_a_number: InputError | None = None
     """Why the column that the options come from has no numbers."""
 
 

@@ -24,7 +24,7 @@ from sgpsolve.formats.syntax.members import Value
 from sgpsolve.formats.syntax.scope import AlreadyReported
 from sgpsolve.formats.syntax.tokens import END, canonical, is_name, is_number, is_text, number_value
 from sgpsolve.formats.syntax.unknown import not_a_number
-from sgpsolve.modeling.errors import Fault, LimitExceeded, quoted
+from sgpsolve.modeling.errors import InputError, LimitExceeded, quoted
 from sgpsolve.modeling.expression import (
     Constant,
     Expression,
@@ -81,7 +81,7 @@ class Parser(Calls):
         sides, relations = self._whole(relations=True)
         if not relations:
             cause = f"{quoted(self.source.text)} has no relation"
-            raise Fault(cause, "Write a constraint with <=, >= or ==", self.source.line)
+            raise InputError(cause, "Write a constraint with <=, >= or ==", self.source.line)
         return sides, relations
 
     def _whole(self, relations: bool) -> tuple[list[Expression], list[Relation]]:
@@ -98,8 +98,8 @@ class Parser(Calls):
                 sides.append(self._sum())
             if self.tokens[self.position] != END:
                 raise self.unexpected("an operator")
-        except Fault as fault:
-            fault.line = fault.line or self.line_of(self.position)
+        except InputError as error:
+            error.line = error.line or self.line_of(self.position)
             raise
         if self._spoilt:
             raise AlreadyReported
@@ -137,15 +137,15 @@ class Parser(Calls):
 
     def _missing_operator(self) -> None:
         """Report `2x`, and read on if what follows is plainly a factor rather than prose."""
-        fault, token = self.unexpected("an operator"), self.tokens[self.position]
+        error, token = self.unexpected("an operator"), self.tokens[self.position]
         if token != "(" and not self.scope.is_declared(canonical(token)):
-            raise fault
-        self._read_past(fault, self.position)
+            raise error
+        self._read_past(error, self.position)
         self._factor()
 
-    def _read_past(self, fault: Fault, position: int) -> None:
+    def _read_past(self, error: InputError, position: int) -> None:
         """Note an error and carry on, so that one pass finds all that are in the expression."""
-        self.scope.report(fault, self.line_of(position))
+        self.scope.report(error, self.line_of(position))
         self._spoilt = True
 
     def _factor(self) -> Expression:
@@ -201,12 +201,12 @@ class Parser(Calls):
             if isinstance(value, Expression):
                 return value
             raise not_a_number("".join(self.tokens[start : self.position]), value)
-        except Fault as fault:
+        except InputError as error:
             if name.lower() in functions.NAMES and not self.scope.is_known(name):
-                raise Fault(f"{name} needs parentheses", f"Write {name}(x)") from None
-            if isinstance(fault, LimitExceeded) or not self._is_past_reference(start):
+                raise InputError(f"{name} needs parentheses", f"Write {name}(x)") from None
+            if isinstance(error, LimitExceeded) or not self._is_past_reference(start):
                 raise
-            self._read_past(fault, start)
+            self._read_past(error, start)
         except AlreadyReported:
             if not self._is_past_reference(start):
                 raise

@@ -15,7 +15,7 @@ from sgpsolve.formats.syntax.members import Index, Members, index_text, value_of
 from sgpsolve.formats.syntax.references import References
 from sgpsolve.formats.syntax.tokens import canonical, is_name
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import Expression
 
 _UNEVENNESS = 10
@@ -81,7 +81,7 @@ def _bind(cursor: References, names: list[str], members: Members, step: int) -> 
     elif names:
         if len(names) != len(index):
             cause = f"({', '.join(names)}) does not match the member {index_text(index)}"
-            raise Fault(cause, "Give one name for each of its parts")
+            raise InputError(cause, "Give one name for each of its parts")
         for name, member in zip(names, index, strict=True):
             cursor.scope.indices[name] = value_of_index((member,))
     return index
@@ -97,12 +97,12 @@ def _index_names(cursor: References) -> list[str]:
     names = [canonical(name) for name in written]
     taken = [name for name in names if scope.is_declared(name) or name in scope.indices]
     if tokens[after] == "=" and not taken:
-        raise Fault("a range is not written with =", f"Write {names[0]} in 1..n")
+        raise InputError("a range is not written with =", f"Write {names[0]} in 1..n")
     if tokens[after] != "in":
         return []
     if taken:
         cause = f"the index {taken[0]} hides another {taken[0]}"
-        raise Fault(cause, "Give the index another name")
+        raise InputError(cause, "Give the index another name")
     cursor.position = after + 1
     return names
 
@@ -110,7 +110,9 @@ def _index_names(cursor: References) -> list[str]:
 def _range(cursor: References, is_named: bool) -> Members:
     start = cursor.position
     if cursor.tokens[start : start + 2] == ["range", "("]:
-        raise Fault("a range is not written with range( )", "Write 1..n, which includes both ends")
+        raise InputError(
+            "a range is not written with range( )", "Write 1..n, which includes both ends"
+        )
     if listed := written_list(cursor) or cursor.listing():
         return listed
     value = cursor.value()

@@ -22,7 +22,7 @@ from sgpsolve.formats.syntax.members import (
 )
 from sgpsolve.formats.syntax.tokens import END, canonical, is_name, is_text
 from sgpsolve.formats.syntax.unknown import missing_element
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import Expression, Number
 
 _AFTER_MEMBER = frozenset(
@@ -87,9 +87,11 @@ class References(Cursor):
             return value.index
         if isinstance(value, Chosen):
             cause = f"the choice {value.variable.name} is not known until the problem is solved"
-            raise Fault(cause, "Use it only as the index of a constant or a definition")
+            raise InputError(cause, "Use it only as the index of a constant or a definition")
         if isinstance(value, Members):
-            raise Fault("a set stands where one member is needed", "Run over it with: for i in")
+            raise InputError(
+                "a set stands where one member is needed", "Run over it with: for i in"
+            )
         return (number_member(self.index_value(value)),)
 
     def listing(self, wants_elements: bool = False) -> Members | None:
@@ -104,7 +106,7 @@ class References(Cursor):
         is_bare = self.tokens[start + 1] != "["
         if is_bare and key in scope.tables and not (wants_elements and scope.family(key)):
             if wants_elements:
-                raise Fault(f"{key} is a table", "Name one of its columns")
+                raise InputError(f"{key} is a table", "Name one of its columns")
             self.position += 1
             return scope.tables[key]
         if self._is_set(key):
@@ -156,7 +158,7 @@ class References(Cursor):
             return chosen_element(self.scope, name, subscripts)
         try:
             return self.scope.element(name, index)
-        except Fault:
+        except InputError:
             family = self.scope.families.get(canonical(name), ())
             if not any(isinstance(member, float) for key in family for member in key):
                 for member in index:
@@ -223,4 +225,4 @@ class References(Cursor):
         self.scope.last_cell = cell
         if cell.place and cell.index == ("",) and "''" not in self.tokens:
             remedy = "Fill it in, or pass over such rows with a condition such as: if to[p] != ''"
-            raise Fault(f"{cell.place()}: the cell is empty", remedy)
+            raise InputError(f"{cell.place()}: the cell is empty", remedy)

@@ -13,7 +13,7 @@ from sgpsolve.formats.syntax.members import Index, Label, Member, Members, Value
 from sgpsolve.formats.syntax.tokens import canonical, is_name, tokenize
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.arithmetic import value_of
-from sgpsolve.modeling.errors import Fault, FaultLog, nearest
+from sgpsolve.modeling.errors import ErrorLog, InputError, nearest
 from sgpsolve.modeling.expression import Expression, Number
 from sgpsolve.modeling.units.conversion import Converter
 
@@ -39,7 +39,7 @@ class Announcement(NamedTuple):
 
 
 class Scope:
-    def __init__(self, log: FaultLog) -> None:
+    def __init__(self, log: ErrorLog) -> None:
         self.log = log
         self.atoms: dict[str, Expression] = {}
         """What a lone token stands for: each plain name of a number, and each number seen."""
@@ -91,7 +91,7 @@ class Scope:
             shown = element_name(name, index if family and clash else ())
             first, second = sorted((self._lines[name], line))
             cause = f"{shown} is declared twice (first on line {first})"
-            self.log.add(Fault(cause, "Rename or remove one of them", second))
+            self.log.add(InputError(cause, "Rename or remove one of them", second))
             raise AlreadyReported
         self._lines.setdefault(name, line)
         if index:
@@ -163,7 +163,7 @@ class Scope:
         if family := self.family(key):
             first = element_name(name, next(iter(family)))
             remedy = f"Name one element, such as {first}, or add them up with sum({name})"
-            raise Fault(f"{name} needs an index", remedy)
+            raise InputError(f"{name} needs an index", remedy)
         if key in self.singles:
             raise Waiting(key, ())
         if key in self.tables:
@@ -185,20 +185,22 @@ class Scope:
                 raise AlreadyReported if key in self.broken else Waiting(key, index)
             return value
         if key in self.tables and family is None:
-            raise Fault(f"{name} is a table", "Index one of its columns by the column's own name")
+            raise InputError(
+                f"{name} is a table", "Index one of its columns by the column's own name"
+            )
         if key in self.singles or key in self.indices:
-            raise Fault(f"{name} has no indices", f"Drop the [ ], or declare {name}[1..n]")
+            raise InputError(f"{name} has no indices", f"Drop the [ ], or declare {name}[1..n]")
         if family is None:
             raise self._unknown(name)
-        fault, cell = unknown.missing_element(name, index, family), self.last_cell
+        error, cell = unknown.missing_element(name, index, family), self.last_cell
         if cell and cell.place and cell.index[0] in index:
-            fault.cause = f"{cell.place()}: {fault.cause}"
-        raise fault
+            error.cause = f"{cell.place()}: {error.cause}"
+        raise error
 
     def _unknown(self, name: str) -> Exception:
         key = canonical(name)
         if key.lower() in unknown.NOT_NUMBERS:
-            return Fault(*unknown.NOT_NUMBERS[key.lower()])
+            return InputError(*unknown.NOT_NUMBERS[key.lower()])
         if any(key in tokenize(refused) for refused in self.broken):
             return AlreadyReported()  # the `flow` of a name such as `flow-rate`
         if self.broken & self.tables.keys():
@@ -209,10 +211,10 @@ class Scope:
             self._guesses[key] = nearest(key, (n for n in names if is_name(n) and n != key))
         return unknown.unknown_name(name, self._guesses[key], self.headings)
 
-    def report(self, fault: Fault, line: int) -> None:
-        if self.indices and ("[" in fault.cause or "zero" in fault.cause):
-            fault.cause += f" when {unknown.running(self.indices.items())}"
-        self.log.add(fault, line)
+    def report(self, error: InputError, line: int) -> None:
+        if self.indices and ("[" in error.cause or "zero" in error.cause):
+            error.cause += f" when {unknown.running(self.indices.items())}"
+        self.log.add(error, line)
 
 
 class _Entry:
@@ -230,7 +232,7 @@ class _Entry:
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> bool:
-        if isinstance(error, Fault):
+        if isinstance(error, InputError):
             self._scope.report(error, self._line)
         elif not isinstance(error, AlreadyReported):
             return False

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 
 from sgpsolve.core.phrases import listed
 from sgpsolve.formats.syntax.members import Chosen, Index, Label, Value, element_name, index_text
-from sgpsolve.modeling.errors import Fault, nearest, quoted
+from sgpsolve.modeling.errors import InputError, nearest, quoted
 
 NOT_NUMBERS = {
     "nan": ("NaN is not a number", "Give a number"),
@@ -18,11 +18,11 @@ _UNDECLARED = {
 }
 
 
-def unknown_name(name: str, guess: str | None, headings: list[str]) -> Fault:
+def unknown_name(name: str, guess: str | None, headings: list[str]) -> InputError:
     remedy = _UNDECLARED.get(name, "Declare it under variables or constants")
     if headings:
         remedy += f". The tables' columns are {listed(headings)}"
-    return Fault(f"unknown name {quoted(name)}", f"Did you mean {guess}?" if guess else remedy)
+    return InputError(f"unknown name {quoted(name)}", f"Did you mean {guess}?" if guess else remedy)
 
 
 def extent(name: str, family: Collection[Index]) -> str:
@@ -33,32 +33,36 @@ def extent(name: str, family: Collection[Index]) -> str:
     return f"{element_name(name, ends[0])} to {element_name(name, ends[-1])}"
 
 
-def missing_element(name: str, index: Index, family: Collection[Index]) -> Fault:
+def missing_element(name: str, index: Index, family: Collection[Index]) -> InputError:
     shown = element_name(name, index)
     if not family:
         remedy = f"Check the range that {name} is declared with: it is empty"
-        return Fault(f"{shown} is out of range", remedy)
+        return InputError(f"{shown} is out of range", remedy)
     remedy = f"Keep to the elements declared, {extent(name, family)}"
     if len(next(iter(family))) != len(index):
-        return Fault(f"{shown} has the wrong number of indices", remedy)
+        return InputError(f"{shown} has the wrong number of indices", remedy)
     if any(isinstance(member, str) for member in index):
         guess = nearest(index_text(index), map(index_text, family))
         remedy += f". Did you mean {name}[{guess}]?" if guess else ""
-        return Fault(f"there is no {shown}", remedy)
-    return Fault(f"{shown} is out of range", remedy)
+        return InputError(f"there is no {shown}", remedy)
+    return InputError(f"{shown} is out of range", remedy)
 
 
-def not_a_number(shown: str, value: Value) -> Fault:
+def not_a_number(shown: str, value: Value) -> InputError:
     if isinstance(value, Chosen | Label) and value.not_a_number is not None:
-        return Fault(value.not_a_number.cause, value.not_a_number.remedy)
+        return InputError(value.not_a_number.cause, value.not_a_number.remedy)
     if isinstance(value, Chosen):
         cause = f"{shown} is a choice, not a number"
-        return Fault(cause, f"Use it as an index, as in price[{shown}], or declare it with values:")
+        return InputError(
+            cause, f"Use it as an index, as in price[{shown}], or declare it with values:"
+        )
     if not isinstance(value, Label):
         cause = f"{shown} is a set, not a number"
-        return Fault(cause, f"Run over it, as in sum(x[i] for i in {shown})")
+        return InputError(cause, f"Run over it, as in sum(x[i] for i in {shown})")
     cause = f"{shown} is the member {quoted(index_text(value.index))}, not a number"
-    return Fault(cause, "Use it as an index. To count along a sequence, use a range such as 1..n")
+    return InputError(
+        cause, "Use it as an index. To count along a sequence, use a range such as 1..n"
+    )
 
 
 def running(indices: Iterable[tuple[str, Value]]) -> str:

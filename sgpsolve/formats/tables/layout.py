@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from sgpsolve.formats.tables.numbers import is_label, is_number
 from sgpsolve.formats.tables.records import SAMPLE_ROWS, Record, place, usual_width
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 
 _TITLE_ROWS = 30
 """The header is looked for in this many rows, which is more than a screen of remarks."""
@@ -29,21 +29,21 @@ def find_table(
 ) -> tuple[list[Heading], list[Record]]:
     """The headings and the rows of data. Each row has a cell under every heading."""
     if not records:
-        raise Fault(f"{file} is empty", "Give it a header row and a row of data")
+        raise InputError(f"{file} is empty", "Give it a header row and a row of data")
     sample = records[:SAMPLE_ROWS]
     numeric = _numeric_positions(sample)
     start = _header_position(sample, numeric)
     header, body = records[start], records[start + 1 :]
     if all(is_number(cell) for cell in header.cells if cell):
         cause = f"{place(file, header.row)}: the table starts with numbers, not with a header"
-        raise Fault(cause, "Add a row that names the columns")
+        raise InputError(cause, "Add a row that names the columns")
     if any(r.width >= header.width and any(map(is_number, r.cells)) for r in records[:start]):
         warnings.append(f"{place(file, header.row)} is the header: the rows above are not read")
     units = _units_row(body[0]) if body else []
     body = body[1:] if units else body
     if not body:
         cause = f"{file} has no rows below its header, which is row {header.row}"
-        raise Fault(cause, "Add the data, or check that the whole sheet was saved")
+        raise InputError(cause, "Add the data, or check that the whole sheet was saved")
     _square_off(header, body, numeric, delimiter, file)
     return _headings(header, units, body, file, warnings), body
 
@@ -112,14 +112,18 @@ def _square_off(
         if count > width and record.width > width:
             cause = f"{quoted(record.cells[record.width - 1])} stands beyond the last heading"
             remedy = "Name the column, or put quotes around a cell that holds the separator"
-            raise Fault(f"{place(file, record.row, record.width)}: {cause}", remedy)
+            raise InputError(f"{place(file, record.row, record.width)}: {cause}", remedy)
         if count > shortest and (split := _split_number(record.cells, delimiter)):
             cause = f"the row has a cell too many, and {quoted(split)} may be one number"
-            raise Fault(f"{place(file, record.row)}: {cause}", "Quote it, or delete the empty cell")
+            raise InputError(
+                f"{place(file, record.row)}: {cause}", "Quote it, or delete the empty cell"
+            )
         if count < needed:
             where = place(file, record.row, header.cells[count] or count + 1)
             cause = f"the row ends after {count} of the header's {width} cells"
-            raise Fault(f"{where}: {cause}", "Complete the row, or delete it if it is a remark")
+            raise InputError(
+                f"{where}: {cause}", "Complete the row, or delete it if it is a remark"
+            )
         record.cells.extend([""] * (width - count))
 
 
@@ -143,11 +147,11 @@ def _headings(
             continue
         if name in headings:
             cause = f"{where}: two columns are named {quoted(name)}"
-            raise Fault(cause, "Give each its own name, in a header of one row")
+            raise InputError(cause, "Give each its own name, in a header of one row")
         below = units[position] if position < len(units) else ""
         if unit and below not in (unit, *_NO_UNITS):
             cause = f"{where}: the units are both {quoted(unit)} and {quoted(below)}"
-            raise Fault(cause, "Keep one of them")
+            raise InputError(cause, "Keep one of them")
         unit = unit or below
         headings[name] = Heading(position, name, None if unit in _NO_UNITS else unit)
     return list(headings.values())

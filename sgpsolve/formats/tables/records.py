@@ -14,7 +14,7 @@ from typing import NamedTuple
 from sgpsolve.formats.decoding import decode
 from sgpsolve.formats.tables.numbers import is_number
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import Fault, FaultLog, LimitExceeded, quoted
+from sgpsolve.modeling.errors import ErrorLog, InputError, LimitExceeded, quoted
 
 SAMPLE_ROWS = 200
 """The layout is judged from this many rows, which is far more than any title takes."""
@@ -49,15 +49,17 @@ def decode_table(data: bytes, file: str, encoding: str | None, warnings: list[st
     if len(data) > limits.FILE_BYTES:
         raise _too_large(f"{file} is larger than the limit of {limits.FILE_BYTES >> 20} MB")
     if data.startswith(_WORKBOOK_MARKS):
-        raise Fault(f"{file} is a workbook, not a CSV file", _SAVE_AS_CSV)
-    log = FaultLog(None)
+        raise InputError(f"{file} is a workbook, not a CSV file", _SAVE_AS_CSV)
+    log = ErrorLog(None)
     recoded = _as_utf8(data, file, encoding) if encoding else data
     try:
         text = decode(recoded, log)
-    except Fault as fault:
-        if "control character" in fault.cause:
-            raise Fault(f"{place(file, fault.line or 1)}: {fault.cause}", fault.remedy) from None
-        raise Fault(f"{file} is not text", _SAVE_AS_CSV) from None
+    except InputError as error:
+        if "control character" in error.cause:
+            raise InputError(
+                f"{place(file, error.line or 1)}: {error.cause}", error.remedy
+            ) from None
+        raise InputError(f"{file} is not text", _SAVE_AS_CSV) from None
     if log.warnings:
         warnings.append(
             f"{file} is not UTF-8, and was read as Windows-1252. If its names look wrong, "
@@ -71,10 +73,12 @@ def _as_utf8(data: bytes, file: str, encoding: str) -> bytes:
         return data.decode(encoding).encode()
     except UnicodeDecodeError as error:
         where = place(file, data.count(b"\n", 0, error.start) + 1)
-        raise Fault(f"{where}: this is not {encoding} text", _SAVE_AS_CSV) from None
+        raise InputError(f"{where}: this is not {encoding} text", _SAVE_AS_CSV) from None
     except (LookupError, ValueError):
         cause = f"{quoted(encoding)} is not a known encoding for {file}"
-        raise Fault(cause, "Write one such as utf-8, cp1252, cp1251, gbk or shift_jis") from None
+        raise InputError(
+            cause, "Write one such as utf-8, cp1252, cp1251, gbk or shift_jis"
+        ) from None
 
 
 def split_records(text: str, file: str) -> tuple[list[Record], str]:
@@ -140,7 +144,7 @@ def _records(text: str, delimiter: str, file: str) -> Iterator[Record]:
     except (csv.Error, ValueError):
         pass  # a cell beyond the csv module's limit of 128 kB, or a quote as the delimiter
     remedy = 'Close it, or write a quotation mark inside a quoted cell as ""'
-    raise Fault(f"{place(file, row)}: a quotation mark opens a cell and is not closed", remedy)
+    raise InputError(f"{place(file, row)}: a quotation mark opens a cell and is not closed", remedy)
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:

@@ -11,7 +11,7 @@ from sgpsolve.formats.tables import numbers
 from sgpsolve.formats.tables.layout import Heading, find_table, name_and_units
 from sgpsolve.formats.tables.numbers import COMMA, POINT
 from sgpsolve.formats.tables.records import decode_table, place, split_records
-from sgpsolve.modeling.errors import Fault, nearest, quoted
+from sgpsolve.modeling.errors import InputError, nearest, quoted
 
 Member = str | int
 
@@ -29,7 +29,7 @@ class Column:
     """None unless every cell is a number."""
     members: tuple[Member, ...]
     """The cells as members of a set: whole numbers as int, and an empty cell as ""."""
-    fault: Fault | None = field(compare=False)
+    error: InputError | None = field(compare=False)
     """Why there are no `numbers`. It is an error only if the model needs them."""
 
 
@@ -56,10 +56,10 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    """The table in `data`, which came from the file `name`. Raises Fault, with no line."""
+    """The table in `data`, which came from the file `name`. Raises InputError, with no line."""
     if decimal not in (None, POINT, COMMA):
         cause = f"{quoted(str(decimal))} is not a decimal mark"
-        raise Fault(cause, 'Write decimal: "." or decimal: ","')
+        raise InputError(cause, 'Write decimal: "." or decimal: ","')
     warnings: list[str] = []
     records, delimiter = split_records(decode_table(data, name, encoding, warnings), name)
     headings, body = find_table(records, delimiter, name, warnings)
@@ -103,7 +103,7 @@ def _known_column(key: str, columns: dict[str, Column], file: str) -> str:
     remedy = (
         f"Did you mean {quoted(guess)}?" if guess else f"Name one of {quoted(', '.join(columns))}"
     )
-    raise Fault(f"{file} has no column {quoted(key)} to be its key", remedy)
+    raise InputError(f"{file} has no column {quoted(key)} to be its key", remedy)
 
 
 @dataclass
@@ -117,9 +117,9 @@ class _ColumnReader:
         name, units = heading.name, heading.units
         try:
             values = self._numbers(name, cells, decimal)
-        except Fault as fault:
+        except InputError as error:
             members = tuple(map(_member, cells))
-            return Column(name, units, None, members, fault.with_traceback(None))
+            return Column(name, units, None, members, error.with_traceback(None))
         return Column(name, units, values, tuple(map(_member, cells, values)), None)
 
     def _numbers(self, name: str, cells: list[str], decimal: str | None) -> tuple[float, ...]:
@@ -130,7 +130,7 @@ class _ColumnReader:
             if value is None or math.isinf(value):
                 cause, remedy = numbers.why_not_a_number(cell, mark)
                 subject = quoted(cell) if cell else "the cell"
-                raise Fault(f"{self._place(index, name)}: {subject} {cause}", remedy)
+                raise InputError(f"{self._place(index, name)}: {subject} {cause}", remedy)
             values.append(value)
         if decimal is None and self._assumed_mark(name, cells) == COMMA:
             return self._numbers(name, cells, COMMA)
@@ -149,10 +149,10 @@ class _ColumnReader:
             # Spreadsheets separate cells with semicolons where the comma is the decimal mark.
             if self.delimiter == ";" and not any(POINT in other for other in cells):
                 return COMMA
-            raise Fault(doubt, remedy)
+            raise InputError(doubt, remedy)
         grouped = numbers.looks_grouped(cells)
         if self.delimiter == ";" and grouped:
-            raise Fault(doubt, remedy)
+            raise InputError(doubt, remedy)
         if self.delimiter == ";" or (self.delimiter == "\t" and grouped):
             self.warnings.append(f"{doubt}, and was read as {as_point:g}. {remedy}")
         return POINT
@@ -166,18 +166,20 @@ class _ColumnReader:
             *above, last = column.numbers or (0.0,)
             if last and math.isclose(sum(above), last, rel_tol=_TOTAL_TOLERANCE):
                 cause = f"{self._place(-1, column.name)}: this row is the total of those above"
-                raise Fault(cause, "Delete it, or give it another name if it is data")
+                raise InputError(cause, "Delete it, or give it another name if it is data")
 
     def row_names(self, column: Column) -> tuple[Member, ...]:
         first_seen: dict[Member, int] = {}
         for index, member in enumerate(column.members):
             if member == "":
                 cause = f"{self._place(index, column.name)}: the row has no name"
-                raise Fault(cause, "Name it or delete it. Units go in the header, as 'length [m]'")
+                raise InputError(
+                    cause, "Name it or delete it. Units go in the header, as 'length [m]'"
+                )
             if (earlier := first_seen.setdefault(member, index)) != index:
                 cause = f"{quoted(str(member))} already names row {self.lines[earlier]}"
                 remedy = "Give each row its own name, or add a first column that numbers the rows"
-                raise Fault(f"{self._place(index, column.name)}: {cause}", remedy)
+                raise InputError(f"{self._place(index, column.name)}: {cause}", remedy)
         return column.members
 
     def _place(self, index: int, name: str) -> str:

@@ -14,7 +14,7 @@ from sgpsolve.formats.yaml.entries import naming_remedy
 from sgpsolve.formats.yaml.nodes import Node, Scalar
 from sgpsolve.formats.yaml.tables import Cell, Column, TableFiles, table_of
 from sgpsolve.formats.yaml.values import as_number, reader_of, units_text
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 from sgpsolve.modeling.expression import Constant, Expression
 
 _COLUMNS_SHOWN = 5
@@ -85,9 +85,9 @@ class Columns:
     def _add(self, key: Scalar, node: Node, files: TableFiles) -> None:
         name, scope = canonical(key.text), self._scope
         if not name.isidentifier():
-            raise Fault(f"{quoted(key.text)} is not a valid name", naming_remedy(key.text))
+            raise InputError(f"{quoted(key.text)} is not a valid name", naming_remedy(key.text))
         if name in scope.tables or name in scope.announced:
-            raise Fault(f"{name} is declared twice", "Rename the table, or the other")
+            raise InputError(f"{name} is declared twice", "Rename the table, or the other")
         table = table_of(node, scope, files)
         scope.budget.spend(len(table.rows))
         scope.tables[name] = Members([(row,) for row in table.rows])
@@ -112,7 +112,7 @@ class Columns:
             if self._overlap(sources):
                 first, second = sources[:2]
                 cause = f"both {first.table} and {second.table} have a column {name}"
-                raise Fault(cause, f"Write {first.qualified} or {second.qualified}")
+                raise InputError(cause, f"Write {first.qualified} or {second.qualified}")
             columns = [self._read(source) for source in sources]
             scope.families.setdefault(name, {})
             for source, values in zip(sources, columns, strict=True):
@@ -122,7 +122,7 @@ class Columns:
         except Waiting:
             scope.columns[name] = partial(self._declare, name, sources)
             raise
-        except (Fault, AlreadyReported):
+        except (InputError, AlreadyReported):
             scope.broken.add(name)
             raise
 
@@ -146,8 +146,8 @@ class Columns:
     def _units(self, source: _Source) -> str | None:
         try:
             return units_text(Scalar(source.line, source.column.units or ""), self._scope)
-        except Fault as fault:
-            fault.cause = f"in the heading of {source.qualified}, {fault.cause}"
+        except InputError as error:
+            error.cause = f"in the heading of {source.qualified}, {error.cause}"
             raise
 
     def _formulas_read(self, source: _Source) -> list[float | Label | Expression]:
@@ -165,7 +165,9 @@ class Columns:
         node = as_number(reader_of(cell, source.qualified, self._scope)(()), quoted(cell.text))
         if node is not None:
             return node
-        empty = Fault(f"a cell of {source.qualified} on line {cell.line} is empty", "Fill it in")
+        empty = InputError(
+            f"a cell of {source.qualified} on line {cell.line} is empty", "Fill it in"
+        )
         return Label(("",), lambda: f"{source.qualified}, line {cell.line}", empty)
 
     def _value(

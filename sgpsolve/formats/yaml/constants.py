@@ -17,7 +17,7 @@ from sgpsolve.formats.yaml.layout import assigned, keyed, members_in_keys, own_c
 from sgpsolve.formats.yaml.nodes import Map, Node, Scalar
 from sgpsolve.formats.yaml.values import description_text, quantity, units_text
 from sgpsolve.modeling.arithmetic import value_of
-from sgpsolve.modeling.errors import Fault, nearest, quoted
+from sgpsolve.modeling.errors import InputError, nearest, quoted
 from sgpsolve.modeling.expression import Constant, Expression, bottom_up
 from sgpsolve.modeling.units.conversion import Converter
 from sgpsolve.modeling.units.rounding import tidy
@@ -52,21 +52,23 @@ class ConstantMaker:
             constant.value, constant.formula = self._override(constant, value), None
             self.overridden_lines[constant] = line
         elif math.isnan(constant.value):
-            raise Fault(f"the constant {constant.name} has no value", "Give it a number")
+            raise InputError(f"the constant {constant.name} has no value", "Give it a number")
         return constant
 
-    def not_a_constant(self, name: str, constants: Mapping[str, Constant]) -> Fault:
+    def not_a_constant(self, name: str, constants: Mapping[str, Constant]) -> InputError:
         cause = f"{quoted(name)} cannot be set: the file has no such constant"
         base = name.partition("[")[0]
         entry = self._scope.announced.get(base)
         if entry is not None and entry.section != "constants":
-            return Fault(cause, f"It is one of the {entry.section}; only constants can be set")
+            return InputError(cause, f"It is one of the {entry.section}; only constants can be set")
         if family := self._scope.families.get(base):
             if any(isinstance(value, Label) for value in family.values()):
-                return Fault(cause, f"{base} holds members, and only numbers can be set")
-            return Fault(cause, f"Set one element at a time, from {extent(base, family)}")
+                return InputError(cause, f"{base} holds members, and only numbers can be set")
+            return InputError(cause, f"Set one element at a time, from {extent(base, family)}")
         guess = nearest(name, constants)
-        return Fault(cause, f"Did you mean {guess}?" if guess else "Declare it under constants")
+        return InputError(
+            cause, f"Did you mean {guess}?" if guess else "Declare it under constants"
+        )
 
     def _computed(self, label: str, formula: Expression, units: str | None) -> Constant:
         if self.unused_overrides and _plain(label) in self.unused_overrides:
@@ -94,7 +96,7 @@ class ConstantMaker:
             return tidy(value_of(self._scope.use_units().expressed(given, unit, what)))
         if not isinstance(value, Real) or math.isnan(value):
             cause = f"{constant.name} is set to {value!r}, which is not a number"
-            raise Fault(cause, "Give a number")
+            raise InputError(cause, "Give a number")
         return float(value)
 
 
@@ -146,7 +148,9 @@ class ConstantEntry(Entry):
                     continue
                 if cells and len(index) != len(next(iter(cells))):
                     cause = f"{self.written_name} has both rows and single values"
-                    raise Fault(cause, "Put each row in brackets, even a row of one", cell.line)
+                    raise InputError(
+                        cause, "Put each row in brackets, even a row of one", cell.line
+                    )
                 cells[index], extended[index] = cell, running
         self._read = self.cell_reader(cells, takes_members=True)
         return extended
@@ -157,7 +161,7 @@ class ConstantEntry(Entry):
             remedy = (
                 "Give it a number, or write {value: {...}, default: 0} for all that are left out"
             )
-            raise Fault(cause, remedy)
+            raise InputError(cause, remedy)
         return self._keys["default"]
 
     def reserved(self, index: Index) -> None:

@@ -17,7 +17,7 @@ from sgpsolve.formats.yaml.sets import SetEntry
 from sgpsolve.formats.yaml.tables import TableFiles
 from sgpsolve.formats.yaml.values import as_number, description_text, units_text
 from sgpsolve.formats.yaml.variables import VariableEntry
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import Constant, Expression, Variable
 
 Pairs = list[tuple[Scalar, Node]]
@@ -53,7 +53,7 @@ class DefinitionEntry(Entry):
         label = element_name(self.written_name, index)
         node = as_number(self._read(index), label)
         if node is None:
-            raise Fault(f"the definition {label} is empty", "Give it an expression")
+            raise InputError(f"the definition {label} is empty", "Give it an expression")
         self.scope.define(self.name, index, node)
         self.definitions[index] = Definition(
             label, node, self.value.line, self._units, self._description

@@ -17,7 +17,7 @@ from sgpsolve.formats.syntax.errors import DECIMAL_POINT
 from sgpsolve.formats.yaml.commas import continues, rejoined, splits_number, whole_calls
 from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import Fault, FaultLog, LimitExceeded, quoted
+from sgpsolve.modeling.errors import ErrorLog, InputError, LimitExceeded, quoted
 
 _PLAIN_TAGS = {"!"} | {f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "seq", "map")}
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*(?=[^\s#])", re.M)
@@ -41,7 +41,7 @@ _REMEDIES = (
 )
 
 
-def read_document(text: str, log: FaultLog) -> Node | None:
+def read_document(text: str, log: ErrorLog) -> Node | None:
     """The file's one document, or None if it has none."""
     if text.lstrip().startswith("{"):
         text = _json_as_yaml(text)
@@ -54,11 +54,13 @@ def read_document(text: str, log: FaultLog) -> Node | None:
     except yaml.MarkedYAMLError as error:
         indented = [number for number, line in enumerate(lines, 1) if _TAB_INDENT.match(line)]
         if not indented:
-            raise _syntax_fault(error, lines) from None
+            raise _syntax_error(error, lines) from None
     except (yaml.YAMLError, ValueError, OverflowError):
-        raise Fault("the file is not valid YAML", "Check its escapes, such as \\u", 1) from None
+        raise InputError(
+            "the file is not valid YAML", "Check its escapes, such as \\u", 1
+        ) from None
     which = f"{len(indented)} lines from here on are" if len(indented) > 1 else "this line is"
-    log.add(Fault(f"{which} indented with a tab", "Indent with spaces", indented[0]))
+    log.add(InputError(f"{which} indented with a tab", "Indent with spaces", indented[0]))
     return read_document(text.expandtabs(2), log)
 
 
@@ -71,7 +73,7 @@ def _json_as_yaml(text: str) -> str:
     return _SURROGATE_PAIR.sub(character, text).replace("\t", " ")
 
 
-def _syntax_fault(error: yaml.MarkedYAMLError, lines: list[str]) -> Fault:
+def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str]) -> InputError:
     # An unclosed bracket or quote is noticed far below the line that needs mending.
     unclosed = any(word in (error.context or "") for word in ("flow", "quoted", "simple key"))
     mark = error.context_mark if unclosed and not lines[0].startswith("{") else error.problem_mark
@@ -81,10 +83,10 @@ def _syntax_fault(error: yaml.MarkedYAMLError, lines: list[str]) -> Fault:
     remedy = next(
         remedy for pattern, remedy in _REMEDIES if re.search(pattern, lines[number][:500])
     )
-    return Fault(f"this is not valid YAML ({error.problem})", remedy, number + 1)
+    return InputError(f"this is not valid YAML ({error.problem})", remedy, number + 1)
 
 
-def _too_deep(line: int) -> Fault:
+def _too_deep(line: int) -> InputError:
     cause = f"lists and mappings nest deeper than the limit of {limits.YAML_DEPTH}"
     return LimitExceeded(cause, "Check the brackets", line)
 
@@ -92,7 +94,7 @@ def _too_deep(line: int) -> Fault:
 class _Composer:
     """Builds nodes from parser events without recursion, counting what aliases stand for."""
 
-    def __init__(self, lines: list[str], log: FaultLog) -> None:
+    def __init__(self, lines: list[str], log: ErrorLog) -> None:
         self._lines, self._log = lines, log
         self._anchors: dict[str, tuple[Node, int, int]] = {}
         self._values = self._characters = 0
@@ -118,7 +120,7 @@ class _Composer:
         if len(documents) > 1:
             cause = "a second YAML document starts here"
             remedy = "Remove the --- above, or give each problem a file of its own"
-            raise Fault(cause, remedy, documents[1].line)
+            raise InputError(cause, remedy, documents[1].line)
         return documents[0] if documents else None
 
     def _scalar(self, event: Any) -> Scalar:
@@ -157,12 +159,12 @@ class _Composer:
         for key, value in zip(nodes[::2], nodes[1::2], strict=True):
             if not isinstance(key, Scalar):
                 cause = "a list or mapping stands where a name is needed"
-                self._log.add(Fault(cause, "Check the brackets and braces", key.line))
+                self._log.add(InputError(cause, "Check the brackets and braces", key.line))
             elif pairs and continues(*pairs[-1], key, value):
                 pairs[-1] = pairs[-1][0], rejoined(pairs[-1][1], key)
             elif pairs and is_empty(value) and splits_number(pairs[-1][1], key):
                 cause = f"a comma splits the number that ends in {quoted(',' + key.text)}"
-                self._log.add(Fault(cause, DECIMAL_POINT, key.line))
+                self._log.add(InputError(cause, DECIMAL_POINT, key.line))
             elif key.text == "<<":
                 merged += value.items if isinstance(value, List) else [value]
             else:
@@ -180,7 +182,7 @@ class _Composer:
                 inherited += [pair for pair in source.pairs if pair[0].text not in present]
                 present.update(key.text for key, _ in source.pairs)
             else:
-                self._log.add(Fault("<< merges only mappings", "Write <<: *name", source.line))
+                self._log.add(InputError("<< merges only mappings", "Write <<: *name", source.line))
         return inherited + pairs
 
     def _check_commas(self, start: Any, end: Any) -> None:
@@ -193,7 +195,7 @@ class _Composer:
             if tight := _TIGHT_COMMA.search(line):
                 cause = f"{tight[0]} looks like a number with a decimal comma"
                 remedy = "Write a decimal point, or a space after every comma of the list"
-                self._log.add(Fault(cause, remedy, number))
+                self._log.add(InputError(cause, remedy, number))
                 return
 
     def _between(self, start: Any, end: Any) -> list[str]:
@@ -206,7 +208,7 @@ class _Composer:
     def _alias(self, event: Any) -> Node:
         if event.anchor not in self._anchors:
             cause = f"the alias {quoted('*' + event.anchor)} has no anchor above it"
-            raise Fault(cause, "Define it first with &, or remove the *", _line(event))
+            raise InputError(cause, "Define it first with &, or remove the *", _line(event))
         node, values, characters = self._anchors[event.anchor]
         self._count(event, values, characters)
         return node
@@ -216,7 +218,7 @@ class _Composer:
             self._anchors[event.anchor] = node, values, characters
         if event.tag and event.tag not in _PLAIN_TAGS:
             cause = f"the YAML tag {quoted(event.tag)} is not supported"
-            raise Fault(cause, "Remove it: a problem file holds only plain data", _line(event))
+            raise InputError(cause, "Remove it: a problem file holds only plain data", _line(event))
 
     def _count(self, event: Any, values: int, characters: int) -> None:
         self._values += values

@@ -16,7 +16,7 @@ from sgpsolve.formats.yaml.nodes import Node, Scalar
 from sgpsolve.formats.yaml.schedule import Schedule, Task
 from sgpsolve.formats.yaml.values import Reader, reader_of
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 
 Elements = dict[Index, dict[str, Value]]
 """Each element's index, and the running indices that its value is read with."""
@@ -103,7 +103,7 @@ class Entry(ABC):
         name, *rest = parser.tokens
         is_valid = is_name(name) and "." not in name
         if not is_valid or (len(rest) > 1 and (rest[0], rest[-2]) != ("[", "]")):
-            raise Fault(f"{quoted(text)} is not a valid name", naming_remedy(text))
+            raise InputError(f"{quoted(text)} is not a valid name", naming_remedy(text))
         self.written_name = name
         if len(rest) == 1:
             return {(): {}}

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
-from sgpsolve.modeling.errors import Fault, FaultLog, nearest, quoted
+from sgpsolve.modeling.errors import ErrorLog, InputError, nearest, quoted
 
 _SPELLINGS = {"minimise": "minimize", "maximise": "maximize"}
 
@@ -42,7 +42,7 @@ def asks_for_integers(node: Node) -> bool:
     return isinstance(node, Scalar) and _WHOLE.fullmatch(node.text.strip()) is not None
 
 
-def read_keys(mapping: Map, known: Sequence[str], log: FaultLog) -> dict[str, Node]:
+def read_keys(mapping: Map, known: Sequence[str], log: ErrorLog) -> dict[str, Node]:
     """The values by key. A misspelt key is reported, then read as meant, to find further errors."""
     found: dict[str, Node] = {}
     lines: dict[str, int] = {}
@@ -52,17 +52,17 @@ def read_keys(mapping: Map, known: Sequence[str], log: FaultLog) -> dict[str, No
         name = _SPELLINGS.get(name, name)
         if name in found:
             cause = f"the key {name} is given twice (first on line {lines[name]})"
-            log.add(Fault(cause, "Remove one, or merge the two", key.line))
+            log.add(InputError(cause, "Remove one, or merge the two", key.line))
         elif name in known:
             found[name], lines[name] = value, key.line
         elif asks_for_integers(key) or asks_for_integers(value):
-            log.add(Fault(f"unknown key {quoted(key.text)}", DISCRETE, key.line))
+            log.add(InputError(f"unknown key {quoted(key.text)}", DISCRETE, key.line))
         elif guess := _report_unknown(key, known, log):
             guessed[guess] = value
     return guessed | found if guessed else found
 
 
-def _report_unknown(key: Scalar, known: Sequence[str], log: FaultLog) -> str | None:
+def _report_unknown(key: Scalar, known: Sequence[str], log: ErrorLog) -> str | None:
     """Report a key that is not known, and return the one that was probably meant."""
     word, guess = key.text.strip().lower(), None
     if word.partition(":")[0] in known:
@@ -72,7 +72,7 @@ def _report_unknown(key: Scalar, known: Sequence[str], log: FaultLog) -> str | N
         guess = guess or nearest(word, known)
         keys = ", ".join(name for name in known if not name.startswith("$"))
         remedy = f"Did you mean {guess}?" if guess else f"The keys here are {keys}"
-    log.add(Fault(f"unknown key {quoted(key.text)}", remedy, key.line))
+    log.add(InputError(f"unknown key {quoted(key.text)}", remedy, key.line))
     return guess
 
 
@@ -81,13 +81,15 @@ def as_scalar(node: Node, what: str) -> Scalar:
         return node
     kind = "list" if isinstance(node, List) else "mapping"
     remedy = "Give one value, in quotes if it starts with -, [ or { or holds a colon"
-    raise Fault(f"{what} is a {kind}, not a single value", remedy, node.line)
+    raise InputError(f"{what} is a {kind}, not a single value", remedy, node.line)
 
 
 def as_flag(node: Node, key: str) -> bool:
     word = as_scalar(node, key).text.strip().lower()
     if word not in _FLAGS:
-        raise Fault(f"{key} is {quoted(word)}", f"Write {key}: true, or leave it out", node.line)
+        raise InputError(
+            f"{key} is {quoted(word)}", f"Write {key}: true, or leave it out", node.line
+        )
     return _FLAGS[word]
 
 
@@ -98,7 +100,7 @@ def entries(node: Node, what: str, example: str) -> list[Node]:
     if is_empty(node):
         return []
     remedy = f"Start each entry with a dash and a space, as in - {example}"
-    raise Fault(f"{what} is not a list", remedy, node.line)
+    raise InputError(f"{what} is not a list", remedy, node.line)
 
 
 def pairs(node: Node, what: str, example: str) -> list[tuple[Scalar, Node]]:
@@ -107,7 +109,7 @@ def pairs(node: Node, what: str, example: str) -> list[tuple[Scalar, Node]]:
     if is_blank(node):
         return []
     remedy = f"Write each entry as a name, a colon and a space, with no dash: {example}"
-    raise Fault(f"{what} is not a mapping", remedy, node.line)
+    raise InputError(f"{what} is not a mapping", remedy, node.line)
 
 
 def is_blank(node: Node) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from sgpsolve.formats.syntax.members import Index, Member, index_text, member_of
 from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
-from sgpsolve.modeling.errors import Fault, nearest, quoted
+from sgpsolve.modeling.errors import InputError, nearest, quoted
 
 
 def items(listed: List) -> list[Node]:
@@ -30,10 +30,10 @@ def keyed(mapping: Map, name: str) -> dict[Index, tuple[Scalar, Node]]:
     for key, value in mapping.pairs:
         if is_empty(value) and ":" in key.text:
             remedy = "Put a space after the colon"
-            raise Fault(f"{quoted(key.text)} is read as one name", remedy, key.line)
+            raise InputError(f"{quoted(key.text)} is read as one name", remedy, key.line)
         if found.setdefault(key_index(key), (key, value))[0] is not key:
             cause = f"{name} has the key {quoted(key.text)} twice"
-            raise Fault(cause, "Remove one of them", key.line)
+            raise InputError(cause, "Remove one of them", key.line)
     return found
 
 
@@ -64,7 +64,7 @@ def assigned(node: Node, indices: Sequence[Index], name: str, axis: int = 0) -> 
     if isinstance(node, Scalar):
         if not is_empty(node):
             cause = f"this row of {name} is a single value"
-            raise Fault(cause, "Give a list or a mapping for each row", node.line)
+            raise InputError(cause, "Give a list or a mapping for each row", node.line)
         return {}
     if isinstance(node, Map):
         return _by_keys(node, indices, name, axis)
@@ -96,7 +96,9 @@ def _by_keys(node: Map, indices: Sequence[Index], name: str, axis: int) -> dict[
             remedy = f"Did you mean {guess}?" if guess else "Add it to the set, or remove it here"
             if key.text == "default":
                 remedy = "Put the other keys under value:, beside default:"
-            raise Fault(f"{quoted(key.text)} is not among the indices of {name}", remedy, key.line)
+            raise InputError(
+                f"{quoted(key.text)} is not among the indices of {name}", remedy, key.line
+            )
         found |= assigned(value, rows[index], name, axis + len(index))
     return found
 
@@ -108,10 +110,10 @@ def _grouped(indices: Sequence[Index], axis: int, width: int) -> dict[Index, lis
     return groups
 
 
-def _wrong_length(node: List, needed: int, name: str, is_row: bool = False) -> Fault:
+def _wrong_length(node: List, needed: int, name: str, is_row: bool = False) -> InputError:
     whose = f"this row of {name}" if is_row else name
     cause = f"the list has {len(items(node))} entries, but {whose} has {needed} elements"
-    return Fault(cause, "Give one entry for each element, with decimal points", node.line)
+    return InputError(cause, "Give one entry for each element, with decimal points", node.line)
 
 
 def members_in_keys(node: Node) -> Iterator[Member]:

@@ -8,7 +8,7 @@ from typing import Any
 from sgpsolve.core.operators import LOOKUP
 from sgpsolve.formats.syntax.members import member_of
 from sgpsolve.formats.yaml.naming import Namer, split_name
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.expression import Call, Constant, Expression, Number, Variable
 
 
@@ -42,7 +42,7 @@ class Lookups:
         variable, *entries = call.arguments
         if not isinstance(variable, Variable) or len(variable.choices or ()) != len(entries):
             cause = f"the lookup by {variable!r} cannot be saved: it is not a choose variable"
-            raise Fault(cause, "Save the problem as .nl")
+            raise InputError(cause, "Save the problem as .nl")
         values = (entry.value if isinstance(entry, Number) else id(entry) for entry in entries)
         key = (self.set_of(variable), *values)
         if key not in self._families:

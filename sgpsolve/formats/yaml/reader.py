@@ -14,7 +14,7 @@ from sgpsolve.formats.yaml.nodes import List, Map, Node, is_empty
 from sgpsolve.formats.yaml.statements import read_constraints, read_objective
 from sgpsolve.formats.yaml.tables import TableFiles, file_named
 from sgpsolve.modeling.compilation import Origin
-from sgpsolve.modeling.errors import Fault, FaultLog, ProblemError, quoted
+from sgpsolve.modeling.errors import ErrorLog, InputError, ProblemError, quoted
 from sgpsolve.modeling.expression import Constraint, Expression, Number
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.modeling.units.statement import OBJECTIVE
@@ -38,7 +38,7 @@ _KEYS = ("format", *_TEXTS, *_SECTIONS, *_SENSES, "constraints", "$schema")
 def parse_problem(
     data: bytes, path: str, overrides: Mapping[str, float | str], tables: TableFiles
 ) -> Problem:
-    scope = Scope(FaultLog(path))
+    scope = Scope(ErrorLog(path))
     keys = _top_level(data, scope)
     texts = _texts(keys, scope)
     declared = Declarations(_sections(keys, scope), scope, overrides, tables)
@@ -79,7 +79,7 @@ def parse_problem(
 def table_names(data: bytes) -> list[str]:
     """The CSV files that the problem names, or none if it cannot be read that far."""
     try:
-        section = _top_level(data, Scope(FaultLog(None))).get("tables")
+        section = _top_level(data, Scope(ErrorLog(None))).get("tables")
     except ProblemError:
         return []
     names = (file_named(node) for _, node in (section.pairs if isinstance(section, Map) else ()))
@@ -102,20 +102,20 @@ def _top_level(data: bytes, scope: Scope) -> dict[str, Node]:
         document = read_document(decode(data, scope.log), scope.log)
         remedy = "Give variables, minimize and constraints; `sgpsolve example` shows how"
         if document is None:
-            raise Fault("the file is empty", remedy)
+            raise InputError("the file is empty", remedy)
         if not isinstance(document, Map):
-            raise Fault("the file is not a problem", remedy, document.line)
+            raise InputError("the file is not a problem", remedy, document.line)
         if {"status", "solve_seconds"} <= {key.text for key, _ in document.pairs}:
             remedy = "Give it to --start-from, and keep it out of folders of problems"
-            raise Fault("the file is a saved result, not a problem", remedy, document.line)
+            raise InputError("the file is a saved result, not a problem", remedy, document.line)
         for key, value in document.pairs:
             if key.text.lower() == "format":
                 _check_format(value)
         keys = read_keys(document, _KEYS, scope.log)
         if not keys.keys() & {"variables", "constraints", *_SENSES}:
             # Some other YAML file: listing each of its keys would not help.
-            fault = Fault("the file has no variables and no objective", remedy, document.line)
-            raise ProblemError.of(scope.log.path, fault)
+            error = InputError("the file has no variables and no objective", remedy, document.line)
+            raise ProblemError.of(scope.log.path, error)
         return keys
     raise scope.log.error()
 
@@ -128,9 +128,9 @@ def _check_format(node: Node) -> None:
         version = 0
     if version > FORMAT:
         cause = f"the file is in format {version:g}, and this sgpsolve reads format {FORMAT}"
-        raise Fault(cause, "Upgrade sgpsolve", node.line)
+        raise InputError(cause, "Upgrade sgpsolve", node.line)
     if version != FORMAT:
-        raise Fault(f"unknown format {quoted(text)}", f"Write format: {FORMAT}", node.line)
+        raise InputError(f"unknown format {quoted(text)}", f"Write format: {FORMAT}", node.line)
 
 
 def _texts(keys: dict[str, Node], scope: Scope) -> dict[str, str]:
@@ -150,22 +150,24 @@ def _sections(keys: dict[str, Node], scope: Scope) -> dict[str, Pairs]:
         with scope.entry(node.line) as entry:
             sections[section] = pairs(node, section, example)
             if section == "variables" and not sections[section]:
-                raise Fault("the file has no variables", f"List them under variables: {example}")
+                raise InputError(
+                    "the file has no variables", f"List them under variables: {example}"
+                )
         if entry.failed:
             raise scope.log.error()
     return sections
 
 
 def _objective(keys: dict[str, Node], scope: Scope) -> tuple[str | None, Definition]:
-    """The sense and the objective. A faulty one is 0, while the rest is checked."""
+    """The sense and the objective. A wrong one is 0, while the rest is checked."""
     senses = [key for key in keys if key in _SENSES]
     line = keys[senses[-1]].line if senses else 1
     with scope.entry(line):
         if len(senses) > 1:
-            raise Fault("the file has both minimize and maximize", "Keep one of them")
+            raise InputError("the file has both minimize and maximize", "Keep one of them")
         if senses:
             return senses[0], read_objective(keys[senses[0]], scope)
         if is_blank(keys.get("constraints", List(1))):
             cause = "the file has no objective and no constraints"
-            raise Fault(cause, "Add minimize:, maximize: or constraints:")
+            raise InputError(cause, "Add minimize:, maximize: or constraints:")
     return None, Definition(OBJECTIVE, Number(0.0), line, None, None)

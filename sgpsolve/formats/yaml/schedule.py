@@ -13,7 +13,7 @@ from itertools import count
 
 from sgpsolve.formats.syntax.members import Index, Value, element_name
 from sgpsolve.formats.syntax.scope import Scope, Waiting
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 
 Target = tuple[str, Index | None]
 """An element, or with None the listing of a name's elements."""
@@ -105,10 +105,10 @@ class Schedule:
         return True
 
 
-def _cycle_error(cycle: list[Task]) -> Fault:
+def _cycle_error(cycle: list[Task]) -> InputError:
     names = [element_name(task.name, task.index or ()) for task in cycle]
     if len(names) > _LINKS_SHOWN:
         names[_LINKS_SHOWN - 2 : -1] = ["..."]
     cause = f"{names[0]} depends on itself, in the cycle {' -> '.join([*names, names[0]])}"
     remedy = "Give one of them a value, or make it a variable with an equality constraint"
-    return Fault(cause, remedy, cycle[0].line)
+    return InputError(cause, remedy, cycle[0].line)

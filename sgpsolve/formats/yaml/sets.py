@@ -11,7 +11,7 @@ from sgpsolve.formats.yaml.entries import Elements, Entry, indices_in
 from sgpsolve.formats.yaml.keys import as_scalar
 from sgpsolve.formats.yaml.layout import assigned, key_index
 from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 
 _REMEDY = "List its members, as in [a, b], or give a range such as 1..n"
 
@@ -36,11 +36,11 @@ def members_of(node: Node, name: str, scope: Scope) -> list[Index]:
     if isinstance(node, Map) and all(is_empty(value) for _, value in node.pairs):
         node = List(node.line, [key for key, _ in node.pairs])  # {a, b}, as on paper
     if isinstance(node, Map) or is_empty(node):
-        raise Fault(f"{name} is not a list", _REMEDY, node.line)
+        raise InputError(f"{name} is not a list", _REMEDY, node.line)
     if isinstance(node, Scalar):
         words = [word.strip() for word in node.text.split(",")]
         if len(words) > 1 and all(map(is_name, words)) and not all(map(scope.is_known, words)):
-            raise Fault(f"the members of {name} are not in brackets", _REMEDY, node.line)
+            raise InputError(f"the members of {name} are not in brackets", _REMEDY, node.line)
         return list(dict.fromkeys(indices_in(node, scope)))
     members: dict[Index, None] = {}
     for item in node.items:
@@ -52,10 +52,10 @@ def members_of(node: Node, name: str, scope: Scope) -> list[Index]:
         ):
             if index in members and not is_union:
                 cause = f"{name} has the member {quoted(index_text(index))} twice"
-                raise Fault(cause, "Remove one of them", item.line)
+                raise InputError(cause, "Remove one of them", item.line)
             if members and len(index) != len(next(iter(members))):
                 cause = f"the members of {name} are not all of one length"
-                raise Fault(cause, "Give single members, or pairs such as [a, b]", item.line)
+                raise InputError(cause, "Give single members, or pairs such as [a, b]", item.line)
             members[index] = None
     return list(members)
 

@@ -15,7 +15,7 @@ from sgpsolve.formats.yaml.keys import as_scalar, entries, pairs, read_keys
 from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
 from sgpsolve.formats.yaml.values import description_text, units_text
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import Fault, nearest, quoted
+from sgpsolve.modeling.errors import InputError, nearest, quoted
 from sgpsolve.modeling.expression import (
     Constraint,
     Expression,
@@ -46,26 +46,26 @@ class _Reader:
     def parser(self, node: Node, what: str) -> Parser:
         parser = Parser(as_scalar(node, what), self.scope)
         if parser.tokens == [END]:
-            raise Fault(f"{what} is empty", "Give it a value", node.line)
+            raise InputError(f"{what} is empty", "Give it a value", node.line)
         self.symbols += len(parser.tokens)
         return parser
 
     def terms(self, node: Node) -> Callable[[], Expression]:
         terms = [self._term(term) for term in entries(node, "terms", _TERM)]
         if not terms:
-            raise Fault("there are no terms", f"List them, as in - {_TERM}", node.line)
+            raise InputError("there are no terms", f"List them, as in - {_TERM}", node.line)
         return lambda: Sum([term() for term in terms], [1] * len(terms))
 
     def _term(self, node: Node) -> Callable[[], Expression]:
-        """A faulty term is reported and read as 1, so that the terms after it are checked too."""
+        """A wrong term is reported and read as 1, so that the terms after it are checked too."""
         if not isinstance(node, Map):
-            raise Fault("this term is not a mapping", f"Write it as {_TERM}", node.line)
+            raise InputError("this term is not a mapping", f"Write it as {_TERM}", node.line)
         keys = read_keys(node, ("coefficient", "exponents"), self.scope.log)
         coefficient = self.parser(keys.get("coefficient", Scalar(node.line, "1")), "a coefficient")
         powers: dict[str, tuple[Parser, Parser]] = {}
         for key, value in pairs(keys.get("exponents", Map(node.line)), "exponents", "{x: 2}"):
-            if fault := _exponent_fault(key, value, key.text in powers):
-                self.scope.log.add(fault)
+            if error := _exponent_error(key, value, key.text in powers):
+                self.scope.log.add(error)
             else:
                 powers[key.text] = self.parser(key, "a name"), self.parser(value, "an exponent")
 
@@ -84,16 +84,18 @@ class _Reader:
         return parser.expression()
 
 
-def _exponent_fault(key: Scalar, value: Node, repeated: bool) -> Fault | None:
+def _exponent_error(key: Scalar, value: Node, repeated: bool) -> InputError | None:
     if repeated:
         cause = f"{quoted(key.text)} is given twice in one term"
-        return Fault(cause, "Give it one exponent", key.line)
+        return InputError(cause, "Give it one exponent", key.line)
     if re.fullmatch(r"\d+", key.text):
         cause = f"{quoted(key.text)} is not a name"
-        return Fault(cause, "Give each exponent under its variable's name, as in {x: 2}", key.line)
+        return InputError(
+            cause, "Give each exponent under its variable's name, as in {x: 2}", key.line
+        )
     if is_empty(value):
         cause = f"{quoted(key.text)} has no exponent"
-        return Fault(cause, "Write it as {x: 1}, with a space after the colon", key.line)
+        return InputError(cause, "Write it as {x: 1}, with a space after the colon", key.line)
     return None
 
 
@@ -101,10 +103,10 @@ def read_objective(node: Node, scope: Scope) -> Definition:
     reader = _Reader(scope)
     if isinstance(node, List):
         remedy = "Write one expression, or terms: and then the list of terms"
-        raise Fault("the objective is a list", remedy, node.line)
+        raise InputError("the objective is a list", remedy, node.line)
     keys = read_keys(node, _OBJECTIVE_KEYS, scope.log) if isinstance(node, Map) else {"expr": node}
     if "expr" in keys and "terms" in keys:
-        raise Fault("terms does not go with expr", "Keep one of them", keys["terms"].line)
+        raise InputError("terms does not go with expr", "Keep one of them", keys["terms"].line)
     if "expr" in keys:
         tree = reader.parser(keys["expr"], "the objective").expression()
     else:
@@ -127,7 +129,7 @@ def read_constraints(node: Node, scope: Scope, descriptions: dict[str, str]) -> 
             if "for" not in keys and name in first_lines:
                 cause = f"the constraint name {quoted(name)} is used twice"
                 cause += f" (first on line {first_lines[name]})"
-                scope.log.add(Fault(cause, "Rename one of them", item.line))
+                scope.log.add(InputError(cause, "Rename one of them", item.line))
                 name = f"constraint_{position}"
             if "for" not in keys:
                 first_lines[name] = item.line
@@ -143,12 +145,12 @@ def _constraint_keys(item: Node, scope: Scope) -> dict[str, Node]:
         return {"expr": item}
     if isinstance(item, List):
         remedy = "Remove the space after a leading minus sign, or the brackets round the entry"
-        raise Fault("this constraint is a list inside the list", remedy)
+        raise InputError("this constraint is a list inside the list", remedy)
     key, value = item.pairs[0]
     is_labelled = isinstance(value, Scalar) and _RELATION.search(value.text)
     if len(item.pairs) == 1 and is_labelled and not nearest(key.text, ["expr", "expression"]):
         remedy = "To name a constraint, write name: on one line and expr: on the next"
-        raise Fault(f"unknown key {quoted(key.text)}", remedy)
+        raise InputError(f"unknown key {quoted(key.text)}", remedy)
     return read_keys(item, _CONSTRAINT_KEYS, scope.log)
 
 
@@ -187,8 +189,8 @@ def _indices(ranges: Parser | None, weight: int) -> Iterator[Index]:
         return
     try:
         yield from each_index(ranges, 0, len(ranges.tokens) - 1, weight)
-    except Fault as fault:
-        fault.line = fault.line or ranges.source.line
+    except InputError as error:
+        error.line = error.line or ranges.source.line
         raise
 
 
@@ -196,7 +198,7 @@ def _expression_form(keys: dict[str, Node], reader: _Reader) -> Parser:
     for key in ("terms", "type", "rhs"):
         if key in keys:
             remedy = "Write the whole relation in expr, or use terms, type and rhs without it"
-            raise Fault(f"{key} does not go with expr", remedy, keys[key].line)
+            raise InputError(f"{key} does not go with expr", remedy, keys[key].line)
     scalar = as_scalar(keys["expr"], "expr")
     if scalar.unfolded:
         _check_continuation(scalar)
@@ -208,7 +210,7 @@ def _check_continuation(scalar: Scalar) -> None:
     first, *others = (scalar.unfolded or "").split("\n")
     for offset, line in enumerate(others, 1):
         if line.lstrip().startswith("- ") and _RELATION.search(first) and _RELATION.search(line):
-            raise Fault(
+            raise InputError(
                 "this line continues the constraint above, because it is indented further",
                 "Line up its dash with the others, or end the line above with the minus sign",
                 scalar.line + offset,
@@ -217,12 +219,14 @@ def _check_continuation(scalar: Scalar) -> None:
 
 def _term_form(keys: dict[str, Node], reader: _Reader) -> Callable[[], Chain]:
     if "terms" not in keys:
-        raise Fault("this constraint has neither expr nor terms", "Add one, as in expr: x <= 1")
+        raise InputError(
+            "this constraint has neither expr nor terms", "Add one, as in expr: x <= 1"
+        )
     kind = as_scalar(keys.get("type", Scalar(0, "inequality")), "type")
     relation = _TYPES.get(kind.text.strip().lower())
     if relation is None:
         remedy = "Write inequality (terms <= rhs) or equality"
-        reader.scope.log.add(Fault(f"unknown type {quoted(kind.text)}", remedy, kind.line))
+        reader.scope.log.add(InputError(f"unknown type {quoted(kind.text)}", remedy, kind.line))
     terms = reader.terms(keys["terms"])
     right = reader.parser(keys.get("rhs", Scalar(0, "1")), "rhs")
     return lambda: ([terms(), right.expression()], [relation or "<="])

@@ -15,9 +15,9 @@ from sgpsolve.formats.yaml.entries import naming_remedy
 from sgpsolve.formats.yaml.keys import as_scalar, read_keys
 from sgpsolve.formats.yaml.layout import items
 from sgpsolve.formats.yaml.nodes import List, Map, Node, Scalar, is_empty
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 
-TableFiles = Mapping[str, bytes | Fault]
+TableFiles = Mapping[str, bytes | InputError]
 """By the name that the problem file gives it, each file's content or why it cannot be read."""
 
 Cell = float | Label | Scalar
@@ -55,7 +55,7 @@ def table_of(node: Node, scope: Scope, files: TableFiles) -> Table:
     if name is not None:
         return _from_file(name, node, scope, files)
     if isinstance(node, Scalar) or not (node.items if isinstance(node, List) else node.pairs):
-        raise Fault("this table is empty", _FORMS)
+        raise InputError("this table is empty", _FORMS)
     return _written(_written_columns(node), scope)
 
 
@@ -68,16 +68,16 @@ def _from_file(name: str, node: Node, scope: Scope, files: TableFiles) -> Table:
         data = files[name]
     except KeyError:
         cause = f"the table {quoted(name)} was not given"
-        raise Fault(cause, "Load the problem from its file") from None
-    if isinstance(data, Fault):
-        raise Fault(data.cause, data.remedy)
+        raise InputError(cause, "Load the problem from its file") from None
+    if isinstance(data, InputError):
+        raise InputError(data.cause, data.remedy)
     table = tables.read_table(data, name, **options)
     for warning in table.warnings:
         scope.log.warn(warning, node.line)
 
     def cells(column: tables.Column) -> Sequence[Cell]:
         return column.numbers or [
-            Label((_member(member),), partial(table.place, row, column.name), column.fault)
+            Label((_member(member),), partial(table.place, row, column.name), column.error)
             for row, member in enumerate(column.members)
         ]
 
@@ -100,12 +100,12 @@ def _written_columns(node: List | Map) -> dict[str, list[Node]]:
     if isinstance(node, Map) and all(isinstance(value, List) for _, value in node.pairs):
         columns = {key.text: items(value) for key, value in node.pairs if isinstance(value, List)}
         if len(columns) < len(node.pairs):
-            raise Fault("this table has two columns of one name", "Rename one of them")
+            raise InputError("this table has two columns of one name", "Rename one of them")
         return columns
     rows = items(node) if isinstance(node, List) else [value for _, value in node.pairs]
     mappings = [{k.text: v for k, v in row.pairs} for row in rows if isinstance(row, Map)]
     if len(mappings) < len(rows) or not rows:
-        raise Fault("this is not a table", _FORMS)
+        raise InputError("this is not a table", _FORMS)
     columns = {"": [key for key, _ in node.pairs]} if isinstance(node, Map) else {}
     for heading in dict.fromkeys(heading for mapping in mappings for heading in mapping):
         blanks = (Scalar(row.line, "") for row in rows)
@@ -121,7 +121,7 @@ def _written(given: dict[str, list[Node]], scope: Scope) -> Table:
         if len(nodes) != count:
             cause = f"the column {quoted(heading)} has {len(nodes)} entries, not {count}"
             line = nodes[0].line if nodes else None
-            raise Fault(cause, "Make the columns equally long, with decimal points", line)
+            raise InputError(cause, "Make the columns equally long, with decimal points", line)
         scalars = [as_scalar(node, "a cell") for node in nodes]
         cells = [_cell(scalar, scope) for scalar in scalars]
         is_text = any(isinstance(cell, Label) for cell in cells)
@@ -141,7 +141,7 @@ def _written(given: dict[str, list[Node]], scope: Scope) -> Table:
 def _heading(text: str) -> tuple[str, str | None]:
     match = _HEADING.fullmatch(text[:300])
     if not match or not canonical(match[1]).isidentifier():
-        raise Fault(f"{quoted(text)} is not a valid name", naming_remedy(text))
+        raise InputError(f"{quoted(text)} is not a valid name", naming_remedy(text))
     return canonical(match[1]), match[2]
 
 
@@ -153,7 +153,9 @@ def _row_names(scalars: list[Scalar]) -> list[Member]:
             cause = (
                 f"two rows are named {quoted(scalar.text)}" if member != "" else "a row has no name"
             )
-            raise Fault(cause, "The first column names the rows: give each its own", scalar.line)
+            raise InputError(
+                cause, "The first column names the rows: give each its own", scalar.line
+            )
         rows[member] = None
     return list(rows)
 

@@ -13,7 +13,7 @@ from sgpsolve.formats.syntax.tokens import canonical, is_name, number_value, tok
 from sgpsolve.formats.syntax.unknown import not_a_number
 from sgpsolve.formats.yaml.keys import as_scalar
 from sgpsolve.formats.yaml.nodes import Node, Scalar, is_empty
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 from sgpsolve.modeling.expression import Expression, Number
 from sgpsolve.modeling.units.unit import literal, unit_of
 
@@ -79,8 +79,8 @@ def units_text(node: Node | None, scope: Scope) -> str | None:
         return None
     try:
         text = unit_of(as_scalar(node, "units").text).text
-    except Fault as fault:
-        fault.line = fault.line or node.line
+    except InputError as error:
+        error.line = error.line or node.line
         raise
     scope.use_units()
     return text
@@ -112,10 +112,10 @@ def quantity(scalar: Scalar, scope: Scope, takes_members: bool = False) -> Expre
         return None
     try:
         unit_of(text)
-    except Fault as fault:
+    except InputError as error:
         if any(declared):
             return None
-        fault.line = scalar.line
+        error.line = scalar.line
         raise
     if is_ambiguous:
         product = f"{number[0].strip()}*{text}"
@@ -140,5 +140,5 @@ def _infinity(scalar: Scalar, scope: Scope) -> Number | None:
     if not match or match[2] in scope.announced:
         return None
     if "nan" in match[2].lower():
-        raise Fault("NaN is not a number", "Give a number", scalar.line)
+        raise InputError("NaN is not a number", "Give a number", scalar.line)
     return Number(math.inf if match[1] in "+" else -math.inf)

@@ -24,7 +24,7 @@ from sgpsolve.formats.yaml.values import (
     units_text,
 )
 from sgpsolve.modeling.domains import Choices
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 from sgpsolve.modeling.expression import Expression, Number, Variable
 
 _T = TypeVar("_T")
@@ -125,15 +125,19 @@ class VariableEntry(Entry):
     def _check_layout(self) -> None:
         key, value = self.key, self.value
         if not isinstance(value, Map) and ":" in key.text:
-            raise Fault(f"{quoted(key.text)} is read as one name", "Put a space after the colon")
+            raise InputError(
+                f"{quoted(key.text)} is read as one name", "Put a space after the colon"
+            )
         if not isinstance(value, Map) and not is_empty(value):
             cause = f"the variable {quoted(key.text)} is not followed by its bounds in braces"
             remedy = "Write {lower: 1, upper: 9, start: 5}, or {} for no bounds"
-            raise Fault(cause, DISCRETE if asks_for_integers(value) else remedy)
+            raise InputError(cause, DISCRETE if asks_for_integers(value) else remedy)
         others = [name for name in self._keys if name not in ("choose", "start", "description")]
         if "choose" in self._keys and others:
             remedy = "Remove it. To offer only some rows, write choose: s in sizes if price[s] < 50"
-            raise Fault(f"{others[0]} does not go with choose", remedy, self._keys[others[0]].line)
+            raise InputError(
+                f"{others[0]} does not go with choose", remedy, self._keys[others[0]].line
+            )
 
     def _per_element(
         self, key: str, indices: list[Index], read: Callable[[Node], _T]
@@ -179,13 +183,13 @@ class VariableEntry(Entry):
         if len(parser.tokens) == 2:
             parser.expression()  # an unknown name is the likelier mistake
         remedy = "Give a list such as [1.5, 2, 3], or the name of a list or of a table's column"
-        raise Fault(f"the values of {self.written_name} are not a list", remedy, scalar.line)
+        raise InputError(f"the values of {self.written_name} are not a list", remedy, scalar.line)
 
     def _choices(self, node: Node) -> tuple[list[Index], Choices]:
         options = members_of(node, f"the choice {self.written_name}", self.scope)
         if not options:
             cause = f"{self.written_name} has nothing to choose from"
-            raise Fault(cause, "Name a table or a set that has at least one member", node.line)
+            raise InputError(cause, "Name a table or a set that has at least one member", node.line)
         choices = Choices(str(o[0]) if len(o) == 1 else index_text(o) for o in options)
         tokens = tokenize(node.text) if isinstance(node, Scalar) else []
         if table := next(
@@ -201,5 +205,7 @@ class VariableEntry(Entry):
         text = as_scalar(node, "start").text
         if (member_of(text),) not in options:
             remedy = f"Name the row to start from, such as {index_text(options[0])}"
-            raise Fault(f"the start {quoted(text)} is not one of the choices", remedy, node.line)
+            raise InputError(
+                f"the start {quoted(text)} is not one of the choices", remedy, node.line
+            )
         return options.index((member_of(text),)) + 1.0

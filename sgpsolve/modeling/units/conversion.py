@@ -16,7 +16,7 @@ from typing import NamedTuple
 from sgpsolve.core.operators import FUNCTIONS, LOOKUP, UnitsRule
 from sgpsolve.modeling.arithmetic import value_of
 from sgpsolve.modeling.domains import is_discrete
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.excerpt import excerpt
 from sgpsolve.modeling.expression import (
     Call,
@@ -70,7 +70,7 @@ class Converter:
         for node in bottom_up([root], skip=measures):
             try:
                 measures[node] = self._measured(node)
-            except Fault:
+            except InputError:
                 measures[node] = Measure(node, None, is_bare=False)
                 raise
         return measures[root]
@@ -88,7 +88,7 @@ class Converter:
                 if DIMENSIONLESS in (shared, found):
                     unit = coherent_text(times(shared, found))
                     remedy = f"Declare the missing units, or give a number its own as in 2[{unit}]"
-                raise Fault(cause, remedy)
+                raise InputError(cause, remedy)
         return shared
 
     def natural_unit(self, node: Expression) -> Unit:
@@ -111,7 +111,7 @@ class Converter:
             wanted = described(unit.dimension)
             cause = f"{what} should be {wanted}, but {self.shown(node)} is "
             remedy = "Correct the one that is wrong" if unit.text else "Declare its units"
-            raise Fault(cause + described(measure.dimension), remedy)
+            raise InputError(cause + described(measure.dimension), remedy)
         offset = unit.offset if measure.readings != 0 else 0.0
         if not isinstance(node, Variable | Constant):
             return shifted(scaled(measure.in_si, 1 / unit.scale), -offset)
@@ -172,13 +172,15 @@ class Converter:
         try:
             return times(DIMENSIONLESS, base.dimension, value_of(exponent.in_si))
         except (OverflowError, ValueError):
-            raise Fault("this exponent is not finite", "Give a finite number") from None
+            raise InputError("this exponent is not finite", "Give a finite number") from None
 
     def require_number(self, node: Expression, role: str) -> None:
         found = self.measure(node).dimension
         if found is not None and found != DIMENSIONLESS:
             cause = f"{role} must be dimensionless, but {self.shown(node)} is {described(found)}"
-            raise Fault(cause, f"Divide it by a reference value, such as 1[{coherent_text(found)}]")
+            raise InputError(
+                cause, f"Divide it by a reference value, such as 1[{coherent_text(found)}]"
+            )
 
 
 def held_unit(symbol: Variable | Constant) -> Unit:

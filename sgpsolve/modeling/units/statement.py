@@ -10,7 +10,7 @@ from numbers import Real
 from typing import Any
 
 from sgpsolve.modeling.compilation import Origin
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 from sgpsolve.modeling.expression import (
     Constant,
     Constraint,
@@ -81,14 +81,14 @@ class ConvertedStatement:
     def _reporting(self, name: str, line: int | None) -> Iterator[None]:
         try:
             yield
-        except Fault as fault:
+        except InputError as error:
             if line is None or "[" in name:
-                fault.cause = f"in {name}, {fault.cause}"
-            self._origin.log.add(fault, line)
+                error.cause = f"in {name}, {error.cause}"
+            self._origin.log.add(error, line)
 
     def _note(self, key: str, unit: Unit) -> None:
         if unit.text and self.units.setdefault(key, unit.text) != unit.text:
-            raise Fault(f"the name {key} is kept for the objective's units", "Rename it")
+            raise InputError(f"the name {key} is kept for the objective's units", "Rename it")
 
     def _variable(self, variable: Variable) -> Variable:
         """A copy if any of its numbers needs converting, since the original is the caller's."""
@@ -133,7 +133,7 @@ class ConvertedStatement:
         measure = self._converter.measure(node)
         if not measure.is_bare:
             if role == "the step" and measure.readings == 1:
-                raise Fault(f"the step of {variable.name} is a temperature", _DIFFERENCE)
+                raise InputError(f"the step of {variable.name} is a temperature", _DIFFERENCE)
             node = self._converter.expressed(node, unit, f"{role} of {variable.name}")
         return shifted(node, offset)
 
@@ -189,10 +189,12 @@ class ConvertedStatement:
         if None not in counts and counts[0] != counts[1]:
             first, second = map(self._converter.shown, (left, right))
             cause = f"{first} and {second} are not both temperatures, or both differences"
-            raise Fault(cause, _DIFFERENCE)
+            raise InputError(cause, _DIFFERENCE)
         for side, other in ((left, right), (right, left)):
             if (self._converter.measure(side).readings or 0) > 1 and not children(other):
-                raise Fault(f"{self._converter.shown(side)} adds two temperatures", _DIFFERENCE)
+                raise InputError(
+                    f"{self._converter.shown(side)} adds two temperatures", _DIFFERENCE
+                )
             if isinstance(other, Constant) and other.units:
                 self._doubt_difference(side, unit_of(other.units), line)
 

@@ -8,7 +8,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from sgpsolve.modeling.errors import Fault, quoted
+from sgpsolve.modeling.errors import InputError, quoted
 from sgpsolve.modeling.expression import Constant, Expression
 from sgpsolve.modeling.units import registry
 from sgpsolve.modeling.units.dimension import DIMENSIONLESS, Dimension, coherent_text, times
@@ -77,7 +77,7 @@ def _parsed(text: str) -> Unit:
     if text in ("", "-", "1"):
         return coherent(DIMENSIONLESS)
     if len(text) > LONGEST:
-        raise Fault(f"the unit {quoted(text)} is too long", "Write it as in W/(m^2*K)")
+        raise InputError(f"the unit {quoted(text)} is too long", "Write it as in W/(m^2*K)")
     reader = _Reader(text)
     try:
         unit = reader.product(closing="")
@@ -110,13 +110,15 @@ class _Reader:
             factor, power = self._factor(), -1.0 if sign == "/" else 1.0
             if divided and sign == " ":
                 cause = f"it is not clear how much of {quoted(self._written)} divides"
-                raise Fault(cause, "Use parentheses, as in W/(m^2*K)")
+                raise InputError(cause, "Use parentheses, as in W/(m^2*K)")
             divided |= sign == "/"
             dimension = times(unit.dimension, factor.dimension, power)
             unit = Unit("", unit.scale * factor.scale**power, dimension)
 
-    def unreadable(self) -> Fault:
-        return Fault(f"{quoted(self._written)} is not a unit", "Write it as in kg/m^3 or W/(m^2*K)")
+    def unreadable(self) -> InputError:
+        return InputError(
+            f"{quoted(self._written)} is not a unit", "Write it as in kg/m^3 or W/(m^2*K)"
+        )
 
     def _factor(self) -> Unit:
         if name := self._take(_NAME):
@@ -146,4 +148,4 @@ def _named(name: str) -> Unit:
     if name[-1] in "234" and (found := registry.definition(name[:-1])):  # m3, as in a spreadsheet
         return _raised(Unit(name, *found), float(name[-1]))
     remedy = _INSTEAD.get(name, "Check its spelling and capitals, as in kW, MPa, degC, lbf or USD")
-    raise Fault(f"unknown unit {quoted(name)}", remedy)
+    raise InputError(f"unknown unit {quoted(name)}", remedy)

@@ -2,7 +2,7 @@ import pytest
 
 from sgpsolve.formats.loading import load
 from sgpsolve.modeling import limits
-from sgpsolve.modeling.errors import MOST_FAULTS, ProblemError
+from sgpsolve.modeling.errors import MOST_ERRORS, ProblemError
 from tests.reading import XY, errors, read
 
 HEAD = f"{XY}minimize: x\nconstraints:\n"
@@ -94,7 +94,7 @@ def test_one_mistake_gives_one_message_with_its_line(text, line, words):
     assert words in message
 
 
-def test_all_faults_are_reported_together_in_file_order():
+def test_all_errors_are_reported_together_in_file_order():
     text = """\
 constants:
   k: 1,5
@@ -109,9 +109,9 @@ constraint:
     assert [int(message.split(":")[1]) for message in errors(text)] == [2, 4, 5, 6, 6, 7, 8, 9, 9]
 
 
-def test_a_flood_of_faults_is_cut_short():
+def test_a_flood_of_errors_is_cut_short():
     messages = errors(HEAD + "  - x < 1\n" * 500)
-    assert len(messages) == MOST_FAULTS + 1
+    assert len(messages) == MOST_ERRORS + 1
     assert "stopped" in messages[-1]
 
 
