@@ -16,13 +16,13 @@ from sgpsolve.branch.search import GlobalSearch
 from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import HistoryEntry, SearchProgress, Status
 from sgpsolve.pipeline.attempt import Start
-from sgpsolve.pipeline.local_solve import QuickSolver, solve_locally
+from sgpsolve.pipeline.local_solve import solve_locally
 from sgpsolve.pipeline.verdict import Outcome, Verdict
 
 RELAXED_SHARE = 0.15
 """Of the time, what the solve with the discrete variables relaxed may take. It only guides."""
 
-GRACE = 2.0
+GRACE = 1.0
 """The seconds that the last local solve may take once time is up, since it brings the prices."""
 
 
@@ -141,25 +141,28 @@ def _conclude(search: GlobalSearch, first: Outcome, was_interrupted: bool) -> Co
 
 def _priced(search: GlobalSearch, best: Point, first: Outcome) -> Outcome:
     """A thorough local solve from the best point, unless it ends at a worse one."""
-    task, outcome = search.incumbent.task, first
+    task = search.incumbent.task
     box = task.holding(best.x, task.box)
-    if task.domains is not None or first.verdict.at is None or first.verdict.at.x is not best.x:
-        deadline = perf_counter() + max(search.seconds_left, GRACE)
-        outcome = solve_locally(
-            task.model, box, Start(best.x, stay_near=True), task.options, deadline
-        )
-    verdict, at = outcome.verdict, outcome.verdict.at
     worst = best.value + allowed_gap(best.value, best.size, task.gap)
     if search.bound >= search.incumbent.cutoff:  # the proof must still hold
         worst = search.bound + allowed_gap(best.value, best.size, 0.999 * task.gap)
-    if (
-        verdict.status in ("optimal", "unbounded")
-        and at
-        and task.model.sense * at.objective <= worst
-    ):
-        return outcome
-    at = QuickSolver(task.model, box, task.options).assess(best.x)
-    return outcome._replace(verdict=Verdict("feasible", "", at, verdict.engine))
+
+    def will_do(outcome: Outcome) -> bool:
+        status, at = outcome.verdict.status, outcome.verdict.at
+        is_good = at is not None and task.model.sense * at.objective <= worst
+        return is_good and status in ("optimal", "unbounded")
+
+    is_continuous = task.domains is None
+    if is_continuous and will_do(first) and search.incumbent.improvements == 1:
+        return first
+    deadline = perf_counter() + max(search.seconds_left, GRACE)
+    last = solve_locally(task.model, box, Start(best.x, stay_near=True), task.options, deadline)
+    if will_do(last):
+        return last
+    if is_continuous and will_do(first):
+        return first
+    at = last.check.assess(best.x, np.zeros(len(task.model.directions)))
+    return last._replace(verdict=Verdict("feasible", "", at, last.verdict.engine))
 
 
 def _without_point(search: GlobalSearch, first: Outcome, was_interrupted: bool) -> Conclusion:
