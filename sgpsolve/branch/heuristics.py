@@ -14,8 +14,16 @@ from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.linear_program import whole_solution
 from sgpsolve.branch.relaxation import Region, Relaxation
 
-SHARE = 0.15
+SHARE = 0.1
 """Of the linear programs' work, what local solves may add while they find nothing."""
+
+WIDE_GAP = 0.03
+
+RESTARTS = 8
+"""The most local solves at one node."""
+
+MOST_DESIGNS = 20_000
+"""The designs that are remembered as tried, which caps their memory."""
 
 DIVING_SHARE = 0.1
 
@@ -27,8 +35,13 @@ MIP_NODES = 200
 
 
 class Heuristics:
-    def __init__(self, relaxation: Relaxation, incumbent: Incumbent, turn: int = 0) -> None:
+    def __init__(
+        self, relaxation: Relaxation, root: Region, incumbent: Incumbent, turn: int = 0
+    ) -> None:
         self._relaxation, self._incumbent, self._graph = relaxation, incumbent, relaxation.graph
+        self._root = root
+        self.bound = -math.inf
+        """The search's, on the objective's column."""
         self._designs: dict[bytes, int] = {}
         self._random = np.random.default_rng(turn)
         self._descents = self._dives = turn
@@ -42,16 +55,24 @@ class Heuristics:
 
     def _is_due(self) -> bool:
         """Effort is counted from the last success, so each success renews the allowance."""
-        share = SHARE if self._incumbent.best else 4 * SHARE
+        is_stuck = self._incumbent.best is None or self._is_far_from_proof
+        share = 5 * SHARE if is_stuck else SHARE
         earned = share * (self._relaxation.program.work - self._last_success)
         return self._spent <= earned
+
+    @property
+    def _is_far_from_proof(self) -> bool:
+        """Then a better point is the likeliest gain."""
+        cutoff = self._incumbent.cutoff
+        gap = cutoff - self._graph.scale.from_column(self.bound)
+        return self._relaxation.program.work > 0.5 and gap > WIDE_GAP * abs(cutoff)
 
     def _note(self, improvements: int) -> None:
         if self._incumbent.improvements > improvements:
             self._last_success, self._spent = self._relaxation.program.work, 0.0
         self._relaxation.cutoff = self._graph.scale.to_column(self._incumbent.cutoff)
 
-    def at_node(self, region: Region, root: Region, is_settled: bool = False) -> None:
+    def at_node(self, region: Region, is_settled: bool = False) -> None:
         """`is_settled`: nothing is left to branch on, so the point is feasible or nearly so."""
         if region.x is None or region.is_empty:
             return
@@ -64,7 +85,7 @@ class Heuristics:
             self._diving_work += self._relaxation.program.work - work
         if len(self._graph.discrete) and work > self._next_mip:
             self._next_mip = 3 * work
-            self._solve_as_mip(root)
+            self._solve_as_mip()
         self.work += self._incumbent.work - before
         self._spent += self._incumbent.work - before
         self._note(improvements)
@@ -83,19 +104,34 @@ class Heuristics:
         if not (self._is_due() or (is_new and is_urgent)):
             return
         self._designs[design] = visits + 1
+        if len(self._designs) > MOST_DESIGNS:
+            self._designs.clear()
         if design:
             region = self._with_design_held(region)
             if region.is_empty or region.x is None:
                 return
             x = self._graph.variables_at(region.x)
+        incumbent.descend(x)
+        for _ in range(RESTARTS):
+            if (visits or not design) and self._is_due() and not self._relaxation.is_late:
+                self._restart(region)
+
+    def _restart(self, region: Region) -> None:
+        """Vertices of relaxations are much alike, and so are the optima that they lead to."""
+        assert region.x is not None
+        incumbent, graph = self._incumbent, self._graph
         self._descents += 1
-        box = None
-        if visits and self._descents % 3 == 0:  # an optimum may be too narrow to find from outside
-            ends = self._graph.variables_at(region.lower), self._graph.variables_at(region.upper)
+        turn = self._descents % 4
+        if turn == 0:  # an optimum may be too narrow to find from outside its box
+            ends = graph.variables_at(region.lower), graph.variables_at(region.upper)
             box = incumbent.task.box.narrowed(*map(incumbent.task.box.clip, ends))
-        elif visits and self._descents % 3 == 1:
-            x = self._graph.variables_at(self._jittered(region))
-        incumbent.descend(x, box)
+            incumbent.descend(graph.variables_at(region.x), box)
+        elif turn == 2 or incumbent.best is None:
+            incumbent.descend(graph.variables_at(self._jittered(region, region.x)))
+        else:
+            incumbent.descend(
+                graph.variables_at(self._jittered(self._root, graph.lift(incumbent.best.x)))
+            )
 
     def _with_design_held(self, region: Region) -> Region:
         """A few linear programs can show that a local solve, which costs far more, is in vain."""
@@ -107,18 +143,16 @@ class Heuristics:
         relaxation.solve(held, 4)
         return held
 
-    def _jittered(self, region: Region) -> Floats:
-        """Vertices of relaxations are much alike, and so are the optima that they lead to."""
-        assert region.x is not None
-        reach = 1 + np.abs(region.x)
-        lower = np.maximum(region.lower, region.x - 10 * reach)
-        upper = np.minimum(region.upper, region.x + 10 * reach)
-        pull = self._random.random() * ~marked(self._graph.discrete, len(lower))
-        target = lower + self._random.random(len(lower)) * (upper - lower)
-        point: Floats = region.x + np.where(self._graph.members.logged, 0.2, 1.0) * pull * (
-            target - region.x
-        )
-        return point
+    def _jittered(self, region: Region, x: Floats) -> Floats:
+        """Some of the continuous columns moved toward a random point of the box."""
+        random, count = self._random, len(x)
+        reach = np.where(self._graph.members.logged, 3.0, 3 * (1 + np.abs(x)))
+        is_narrow = region.upper - region.lower < 100 * reach
+        lower = np.where(is_narrow, region.lower, np.maximum(region.lower, x - reach))
+        upper = np.where(is_narrow, region.upper, np.minimum(region.upper, x + reach))
+        moves = random.random(count) < random.choice([0.15, 0.4, 1.0])
+        moves[self._graph.discrete] = False
+        return np.where(moves, lower + random.random(count) * (upper - lower), x)
 
     def _dive(self, region: Region) -> None:
         """Round one column at a time and solve again, taking the other side after a dead end."""
@@ -150,7 +184,7 @@ class Heuristics:
                 return
             region = child
 
-    def neighbourhood(self, root: Region, x: Floats | None) -> Region | None:
+    def neighbourhood(self, x: Floats | None) -> Region | None:
         """The root with most discrete columns held as in the best design. Those are freed first
         where the relaxation's solution x differs (RINS: Danna, Rothberg and Le Pape 2005).
         """
@@ -162,7 +196,7 @@ class Heuristics:
         priority = self._random.random(len(columns))
         if x is not None:
             priority += 0.5 * (np.abs(x - design)[columns] > 0.1)
-        region = relaxation.restrict(root.copy(), OBJECTIVE, -math.inf, math.inf)
+        region = relaxation.restrict(self._root.copy(), OBJECTIVE, -math.inf, math.inf)
         for j in columns[priority.argsort()[: int(self._held_share * len(columns))]].tolist():
             if not region.is_empty:
                 held = relaxation.restrict(region.copy(), j, design[j], design[j])
@@ -173,12 +207,12 @@ class Heuristics:
         """Larger after one that was searched to its end, and smaller otherwise."""
         self._held_share = min(max(self._held_share + (-0.05 if was_exhausted else 0.05), 0.2), 0.9)
 
-    def _solve_as_mip(self, root: Region) -> None:
+    def _solve_as_mip(self) -> None:
         """Outer approximation: HiGHS chooses a design on the linear relaxation, with the cuts
         gathered so far, and a local solve completes it.
         """
         relaxation, graph = self._relaxation, self._graph
-        region = relaxation.restrict(root.copy(), OBJECTIVE, -math.inf, math.inf)
+        region = relaxation.restrict(self._root.copy(), OBJECTIVE, -math.inf, math.inf)
         whole = marked(graph.discrete, len(graph.lower)) & ~graph.members.logged
         whole &= graph.members.steps == 1
         if region.is_empty or not whole.any():

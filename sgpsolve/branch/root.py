@@ -10,6 +10,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import marked, sum_by
 from sgpsolve.branch.graph import OBJECTIVE, Graph
+from sgpsolve.branch.growth import box_below
 from sgpsolve.branch.heuristics import Heuristics
 from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.probing import probe
@@ -50,7 +51,8 @@ class Root(NamedTuple):
 
 def propagated_box(incumbent: Incumbent) -> Box:
     """It may show variables to be positive that were not declared so, which opens ln x to them."""
-    model, box = incumbent.task[:2]
+    model = incumbent.task.model
+    box = box_below(model, incumbent.task.box, incumbent.cutoff)
     cutoff = model.sense * incumbent.cutoff if incumbent.best else None
     found = incumbent.propagator.narrow(box, cutoff, incumbent.deadline).box
     if found is None:
@@ -88,7 +90,7 @@ def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[floa
     region = relaxation.whole()
     if incumbent.best is not None:
         relaxation.seed(region, incumbent.best.x)
-    heuristics, probes = Heuristics(relaxation, incumbent), 0
+    heuristics, probes = Heuristics(relaxation, region, incumbent), 0
     is_shrinking, gap = True, math.inf
     while not (region.is_empty or relaxation.is_late):
         relaxation.solve(region, CUT_ROUNDS, patience=3)
@@ -99,7 +101,8 @@ def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[floa
             region.basis = None
             continue
         cutoff = relaxation.cutoff
-        heuristics.at_node(region, region)
+        heuristics.bound = region.bound
+        heuristics.at_node(region)
         relaxation.restrict(region, OBJECTIVE, -math.inf, math.inf)
         gap, last_gap = relaxation.cutoff - region.bound, gap
         is_closing = gap < CLOSING * last_gap

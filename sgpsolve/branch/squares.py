@@ -14,7 +14,7 @@ Signomial = dict[Powers, float]
 MOST_SQUARES = 80
 """With more square terms than these, pairing them all would take longer than it is worth."""
 
-CANCELLED = 1e-13
+CANCELLED = 1e-14
 """What is left of a coefficient, relative to it, that is only the rounding of multiplying out."""
 
 
@@ -51,7 +51,9 @@ def _without(signomial: Signomial, weight: float, base: Signomial) -> Signomial 
         if powers not in rest and degree(powers) > 1:
             return None
         rest[powers] = rest.get(powers, 0.0) - weight * a * b
-    return {p: c for p, c in rest.items() if abs(c) > CANCELLED * abs(signomial.get(p, 0.0))}
+    return {
+        p: c for p, c in rest.items() if abs(c) > CANCELLED * abs(signomial.get(p, 0.0)) or not p
+    }
 
 
 def degree(powers: Powers) -> float:

@@ -41,7 +41,7 @@ class Tree:
         self.root, self._incumbent = root, incumbent
         self.relaxation = Relaxation(root.graph, incumbent.deadline)
         self._brancher = Brancher(self.relaxation, root.region)
-        self._heuristics = Heuristics(self.relaxation, incumbent, turn)
+        self._heuristics = Heuristics(self.relaxation, root.region, incumbent, turn)
         self.pseudocosts = self._brancher.pseudocosts
         self._nonlinear = root.graph.nonlinear
         self._heap: list[tuple[float, int, Branch]] = []
@@ -96,6 +96,7 @@ class Tree:
         while self and self.work < stop and self._incumbent.best is best and not relaxation.is_late:
             branch = self._stack[-1] if self._stack else self._heap[0][2]
             self._in_hand = branch.region.bound
+            self._heuristics.bound = self._heap[0][0] if self._heap else self._in_hand
             _ = self._stack.pop() if self._stack else heapq.heappop(self._heap)
             if branch.region.bound < relaxation.cutoff:
                 self._file(self._expand(branch))
@@ -106,7 +107,7 @@ class Tree:
     def _search_neighbourhood(self) -> None:
         """Depth first, for designs alone: its boxes stay open in the tree."""
         began, best = self.work, self._incumbent.improvements
-        region = self._heuristics.neighbourhood(self.root.region, self._last_solution)
+        region = self._heuristics.neighbourhood(self._last_solution)
         stack = [] if region is None else [whole(region)]
         stop = self.nodes + NEIGHBOURHOOD_NODES
         while stack and self.nodes < stop and not self.relaxation.is_late:
@@ -141,7 +142,7 @@ class Tree:
         brancher.record(branch, region.bound)
         if not region.is_empty:
             self._last_solution = region.x
-            self._heuristics.at_node(region, self.root.region)
+            self._heuristics.at_node(region)
             self._tighten(region)
         if region.bound >= relaxation.cutoff:
             return []
@@ -154,7 +155,7 @@ class Tree:
         """The solution violates only what is convex, or nothing."""
         relaxation = self.relaxation
         if region.x is not None and not region.is_cut_out:
-            self._heuristics.at_node(region, self.root.region, is_settled=True)
+            self._heuristics.at_node(region, is_settled=True)
             relaxation.restrict(region, OBJECTIVE, -math.inf, math.inf)
             relaxation.solve(region, FINAL_ROUNDS, patience=5)
         if region.is_empty:
@@ -162,7 +163,7 @@ class Tree:
         children = self._brancher.split(region)
         if children is not None:
             return children
-        self._heuristics.at_node(region, self.root.region, is_settled=True)
+        self._heuristics.at_node(region, is_settled=True)
         if region.bound >= relaxation.cutoff:
             return []
         children = self._brancher.split_widest(region)
