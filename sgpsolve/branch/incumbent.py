@@ -118,8 +118,11 @@ class Incumbent:
             if implied is None:
                 return False
             held = _pinned(held, implied)
-        self.work += 0.02 + 1e-4 * self._size
-        return self.offer(self._solver.solve(held, x, self.deadline))
+        steps = self._solver.steps
+        found = self._solver.solve(held, x, self.deadline)
+        self.work += 3e-3 + 4e-6 * self._size
+        self.work += (self._solver.steps - steps) * (4e-5 + 6e-7 * self._size)
+        return self.offer(found)
 
 
 def _pinned(box: Box, implied: Box) -> Box:
