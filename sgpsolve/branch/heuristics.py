@@ -25,7 +25,8 @@ RESTARTS = 8
 MOST_DESIGNS = 20_000
 """The designs that are remembered as tried, which caps their memory."""
 
-DIVING_SHARE = 0.1
+DIVING_SHARE = 0.04
+"""The same for dives. It is larger, like SHARE, until there is a design."""
 
 FIRST_MIP = 0.4
 """The work after which HiGHS's integer solver is first asked; then each time that work triples."""
@@ -80,7 +81,7 @@ class Heuristics:
         before = self._incumbent.work
         if not len(fractional(self._relaxation, region)[0]):
             self._complete(region, is_settled)
-        elif self._diving_work <= DIVING_SHARE * work:
+        elif self._diving_work <= DIVING_SHARE * work * (1 if self._incumbent.best else 5):
             self._dive(region)
             self._diving_work += self._relaxation.program.work - work
         if len(self._graph.discrete) and work > self._next_mip:

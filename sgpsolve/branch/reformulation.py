@@ -12,7 +12,7 @@ from enum import Enum
 
 import numpy as np
 
-from sgpsolve.branch.builder import Affine, difference
+from sgpsolve.branch.builder import Affine, Builder, difference
 from sgpsolve.branch.columns import Columns
 from sgpsolve.branch.graph import LOG_RANGE, OBJECTIVE, Graph, ObjectiveScale
 from sgpsolve.branch.row_products import add_row_products
@@ -22,6 +22,9 @@ from sgpsolve.core.model import Model
 
 LOG_NOISE = 1e-13
 """The rounding error in a row's sum of logarithms of coefficients, each some tens at most."""
+
+FINEST_STEP = 1000
+"""Costs are given to three decimals at most, where steps between them are of any use."""
 
 
 class Space(Enum):
@@ -63,7 +66,9 @@ def reformulate(
     if space is Space.LOGS and objective and columns.has_logs(objective):
         scale = _objective_in_logs(columns, objective, scale.offset, cutoff)
     else:
-        builder.define(OBJECTIVE, columns.total(objective, 1))
+        total = columns.total(objective, 1)
+        builder.define(OBJECTIVE, total)
+        builder.steps[OBJECTIVE] = _common_step(builder, total)
     if space is Space.BOTH and columns.is_posynomial(objective):
         total = builder.log_sum_exp(columns.term_logs(objective, 1))
         builder.constrain(difference(total, builder.log({OBJECTIVE: 1.0})), -math.inf, 0.0)
@@ -82,6 +87,16 @@ def reformulate(
         scale=scale,
         noise=LOG_NOISE if builder.logged else 0.0,
     )
+
+
+def _common_step(builder: Builder, total: Affine) -> float:
+    """A decimal number that every value of the sum is a multiple of, or else 0."""
+    if not total or not all(builder.is_whole({j: 1.0}) for j in total):
+        return 0.0
+    counts = [round(a * FINEST_STEP) for a in total.values()]
+    if any(count / FINEST_STEP != a for count, a in zip(counts, total.values(), strict=True)):
+        return 0.0
+    return math.gcd(*counts) / FINEST_STEP
 
 
 def _has_two_sides(row: Signomial) -> bool:

@@ -24,8 +24,15 @@ MEMORY = 500e6
 """The bytes that open nodes may take. Beyond it the search goes depth first, and adds few more."""
 
 NEIGHBOURHOOD_NODES = 40
-NEIGHBOURHOOD_SHARE = 0.12
-"""Of the work, what searches around the best design may take while they find nothing."""
+LONGEST_WAIT = 20
+"""After each search around the best design that finds nothing, the next waits longer: up to this
+many times the work of one."""
+
+TIGHTENING_SHARE = 0.15
+"""Of the other work, what bound tightening may add while it gains nothing."""
+
+PAYING = 0.2
+"""Tightening that takes this share off the average range is worth its work, and is not charged."""
 
 PLUNGE = 0.3
 """A child is taken next, while its basis is fresh, if its bound is in this share of the gap."""
@@ -51,6 +58,7 @@ class Tree:
         self._in_hand = math.inf
         self._tightening_credit = self._credited = 0.0
         self._next_neighbourhood = 0.2 if len(root.graph.discrete) > 3 else math.inf
+        self._wait = 0.0
         self._last_solution: Floats | None = None
         self.nodes = 0
         self.stuck: Region | None = None
@@ -113,8 +121,8 @@ class Tree:
         while stack and self.nodes < stop and not self.relaxation.is_late:
             stack += sorted(self._expand(stack.pop()), key=lambda child: -child.estimate)
         self._heuristics.resize_neighbourhood(was_exhausted=not stack)
-        wait = 0 if self._incumbent.improvements > best else 1 / NEIGHBOURHOOD_SHARE
-        self._next_neighbourhood = self.work + wait * (self.work - began)
+        self._wait = 0.0 if self._incumbent.improvements > best else min(2 * self._wait + 2, LONGEST_WAIT)
+        self._next_neighbourhood = self.work + self._wait * (self.work - began)
 
     def _file(self, children: list[Branch]) -> None:
         for child in children:
@@ -138,7 +146,9 @@ class Tree:
         relaxation, brancher = self.relaxation, self._brancher
         self.nodes += 1
         region = relaxation.restrict(branch.region.copy(), branch.column, branch.low, branch.high)
-        relaxation.solve(region, CUT_ROUNDS)
+        relaxation.solve(region, 1)
+        if not (region.is_empty or region.is_cut_out or len(fractional(relaxation, region)[0])):
+            relaxation.solve(region, CUT_ROUNDS - 1)  # otherwise the children make the cuts
         brancher.record(branch, region.bound)
         if not region.is_empty:
             self._last_solution = region.x
@@ -175,7 +185,7 @@ class Tree:
         """Tighten bounds by linear programs, for as long as that pays for itself."""
         relaxation, columns = self.relaxation, self._nonlinear
         work = relaxation.program.work
-        self._tightening_credit += 0.15 * (work - self._credited)
+        self._tightening_credit += TIGHTENING_SHARE * (work - self._credited)
         self._credited = work
         if (
             self._tightening_credit <= 0
@@ -187,4 +197,4 @@ class Tree:
         relaxation.solve(region, CUT_ROUNDS)
         gain = 1.0 if region.is_empty else gain
         self._credited = relaxation.program.work
-        self._tightening_credit -= (self._credited - work) * (1 - min(gain / 0.2, 1.2))
+        self._tightening_credit -= (self._credited - work) * (1 - min(gain / PAYING, 1.2))
