@@ -34,6 +34,18 @@ def constant_of(expression: Affine) -> float | None:
     return expression.get(CONSTANT, 0.0) if expression.keys() <= {CONSTANT} else None
 
 
+def unit_near(size: float) -> float:
+    """1, unless the size is so far from it that absolute tolerances would mislead; then a power
+    of two near the size, which scales numbers without rounding them.
+    """
+    is_usual = 1e-3 <= size <= 1e6 or not 1e-150 < size < 1e150
+    return 1.0 if is_usual else math.ldexp(1.0, math.frexp(size)[1])
+
+
+def unit_for(expression: Affine) -> float:
+    return unit_near(max((abs(a) for j, a in expression.items() if j != CONSTANT), default=1.0))
+
+
 class Builder:
     def __init__(self) -> None:
         self.lower: list[float] = [-math.inf]
@@ -107,7 +119,8 @@ class Builder:
         if len(expression) == 1 and CONSTANT not in expression:
             [(column, coefficient)] = expression.items()
             return coefficient, column
-        return 1.0, self.as_column(expression)
+        unit = unit_for(expression)
+        return unit, self.as_column(combine([(1 / unit, expression)]))
 
     def apply(self, curve: Curve, column: int) -> int:
         if (curve, column) not in self._known:

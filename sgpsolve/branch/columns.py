@@ -97,7 +97,7 @@ class Columns:
                 form[pair] = form.get(pair, 0.0) + coefficient * scale
             else:
                 parts.append((coefficient * scale, self._product(factors)))
-        return combine([*parts, (1.0, quadratics.restate(self.builder, form, side))])
+        return quadratics.restate(builder, form, combine(parts), side)
 
     def _perspective(self, j: int, divisor: int, top: Signomial) -> Affine:
         builder = self.builder
@@ -220,13 +220,19 @@ class Columns:
         elif operator is operators.ABS and exponent > 0 and not constant:
             odd = builder.apply(power_curve(1 + exponent, -1), builder.as_column(self.value(i)))
             joined = {odd: abs(slope) ** exponent}
-        elif operator is operators.IDENTITY and exponent == -1 and constant:
+        elif (
+            operator is operators.IDENTITY and exponent == -1 and self._is_near(i, constant / slope)
+        ):
             reciprocal = builder.power(builder.as_column(self.value(j)), -1.0)
             joined = {CONSTANT: 1 / slope, reciprocal: -constant / slope}
         else:
             return None
         del powers[i], powers[j]
         return joined
+
+    def _is_near(self, i: int, shift: float) -> bool:
+        """Whether variable i can come near enough to the shift for their sum not to lose it."""
+        return 0 < abs(shift) < 1e3 * min(max(map(abs, self.builder.range(self.value(i)))), 1e3)
 
     def _product(self, factors: dict[int, float]) -> Affine:
         builder = self.builder

@@ -19,7 +19,7 @@ from sgpsolve.branch.outward import quotient
 LARGEST_FACTOR = 1e10
 """A wider bound than this gives a McCormick row too little accuracy to be of use."""
 
-CUT_DEPTH = 1e-8
+CUT_DEPTH = 3e-9
 """The relative violation that is worth a cut: a little above the linear program's tolerance."""
 
 LONGEST_LATTICE = 1e3
@@ -170,7 +170,7 @@ class Envelopes:
             at = level + min(max(0.5 * (at - level), -reach), reach)
             slope, intercept = self._line(k, low, high, at, side)
         depth = side * (slope * a + intercept * scale - w)
-        return at if depth > CUT_DEPTH * max(abs(w), 0.1) else inf - inf
+        return at if depth > CUT_DEPTH * max(0.1 * abs(w), 0.5) else inf - inf
 
     def blame(
         self, x: Floats, duals: Floats, widths: Floats, errors: Floats, costs: Floats

@@ -101,16 +101,18 @@ class ObjectiveScale(NamedTuple):
     offset: float
     is_certain: bool = True
     """g has that sign everywhere."""
+    unit: float = 1.0
+    """What g is divided by, where `sign` is 0."""
 
     def to_column(self, value: float) -> float:
         if not self.sign:
-            return value - self.offset
+            return (value - self.offset) / self.unit
         logarithm = self.sign * outward.logarithm(self.sign * (value - self.offset))
         return max(logarithm, 2 - LOG_RANGE)
 
     def from_column(self, bound: float) -> float:
         if not self.sign:
-            return bound + self.offset
+            return bound * self.unit + self.offset
         if self.sign > 0 and bound < 1 - LOG_RANGE:
             return self.offset if self.is_certain else -np.inf
         return self.offset + self.sign * outward.exponential(self.sign * bound)
@@ -130,6 +132,8 @@ class Graph:
     """In order of evaluation: a column, the row or relation that defines it, and whether a row."""
     variable_columns: Indices
     """The column that holds each of the model's variables, or its logarithm."""
+    variable_units: Floats
+    """What each variable is divided by in its column."""
     discrete: Indices
     """The columns that must be members before a point counts as a design."""
     scale: ObjectiveScale
@@ -168,13 +172,15 @@ class Graph:
     def variables_at(self, point: Floats) -> Floats:
         values = point[self.variable_columns]
         logged = self.members.logged[self.variable_columns]
-        return np.where(logged, np.exp(np.where(logged, values, 0.0)), values)
+        return np.where(logged, np.exp(np.where(logged, values, 0.0)), values * self.variable_units)
 
     def lift(self, x: Floats) -> Floats:
         """The columns at the variables x. One that nothing defines is NaN."""
         point = np.full(len(self.lower), np.nan)
         logged = self.members.logged[self.variable_columns]
-        point[self.variable_columns] = np.where(logged, np.log(np.where(logged, x, 1.0)), x)
+        point[self.variable_columns] = np.where(
+            logged, np.log(np.where(logged, x, 1.0)), x / self.variable_units
+        )
         rows, relations = self.rows, self.relations
         for column, k, by_row in self.definitions:
             if not np.isnan(point[column]):

@@ -12,7 +12,7 @@ from enum import Enum
 
 import numpy as np
 
-from sgpsolve.branch.builder import Affine, Builder, difference
+from sgpsolve.branch.builder import CONSTANT, Affine, Builder, combine, difference, unit_for
 from sgpsolve.branch.columns import Columns
 from sgpsolve.branch.graph import LOG_RANGE, OBJECTIVE, Graph, ObjectiveScale
 from sgpsolve.branch.row_products import add_row_products
@@ -32,7 +32,6 @@ class Space(Enum):
 
     PLAIN = "x"
     LOGS = "ln x"
-    BOTH = "x and ln x"
 
 
 def reformulate(
@@ -60,18 +59,14 @@ def reformulate(
             has_logs = False
         if has_logs:
             in_logs.append((row, is_equality))
-        if not has_logs or space is Space.BOTH:
+        else:
             total = columns.total(row, 0 if is_equality else 1)
+            total = combine([(1 / min(unit_for(total), 1.0), total)])
             builder.constrain(total, 0.0 if is_equality else -math.inf, 0.0)
     if space is Space.LOGS and objective and columns.has_logs(objective):
         scale = _objective_in_logs(columns, objective, scale.offset, cutoff)
     else:
-        total = columns.total(objective, 1)
-        builder.define(OBJECTIVE, total)
-        builder.steps[OBJECTIVE] = _common_step(builder, total)
-    if space is Space.BOTH and columns.is_posynomial(objective):
-        total = builder.log_sum_exp(columns.term_logs(objective, 1))
-        builder.constrain(difference(total, builder.log({OBJECTIVE: 1.0})), -math.inf, 0.0)
+        scale = _objective_in_x(columns, objective, scale.offset)
     for row, is_equality in in_logs:
         _compare(columns, columns.term_logs(row, 1), columns.term_logs(row, -1), is_equality)
     add_row_products(builder)
@@ -83,10 +78,21 @@ def reformulate(
         members=builder.members(),
         definitions=builder.definitions,
         variable_columns=held,
+        variable_units=np.array(columns.variables.units),
         discrete=discrete,
         scale=scale,
         noise=LOG_NOISE if builder.logged else 0.0,
     )
+
+
+def _objective_in_x(columns: Columns, objective: Signomial, offset: float) -> ObjectiveScale:
+    builder, total = columns.builder, columns.total(objective, 1)
+    offset += total.pop(CONSTANT, 0.0)
+    unit = min(unit_for(total), 1.0)
+    total = combine([(1 / unit, total)])
+    builder.define(OBJECTIVE, total)
+    builder.steps[OBJECTIVE] = _common_step(builder, total)
+    return ObjectiveScale(0, offset, unit=unit)
 
 
 def _common_step(builder: Builder, total: Affine) -> float:

@@ -21,9 +21,9 @@ ROUNDING = 2e-14
 FAR = 1e9
 """A bound beyond this multiplies rounding errors so much that it is no better than none."""
 
-CANCELLED = 1e-11
+CANCELLED = 2e-13
 """A column with no bound needs a reduced cost of exactly 0. One this small beside its terms is
-taken for that, which makes the bound exact for coefficients that differ in their 11th digit."""
+taken for that, which makes the bound exact for coefficients that differ in their 13th digit."""
 
 
 class SafeBound:

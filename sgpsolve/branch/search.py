@@ -28,6 +28,9 @@ HEATS = (0.1, 0.3, 0.7)
 LEAD = 2.0
 """A tree whose gap is this many times another's drops out."""
 
+PATIENCE = 15
+"""The slices without a better point after which a search that can prove nothing gives up."""
+
 MOST_LENT = 200
 """The nodes in one subtree: more than a worker can finish, and few enough to send quickly."""
 
@@ -47,7 +50,7 @@ class GlobalSearch:
         self._began, self._on_progress = began, on_progress
         self._tree: Tree | None = None
         self._proved = -math.inf
-        self._other_nodes = 0
+        self._other_nodes = self._idle = self._improvements = 0
         self._lent: dict[int, list[Branch]] = {}
         self._numbers = count()
 
@@ -123,7 +126,13 @@ class GlobalSearch:
 
     @property
     def finished(self) -> bool:
-        return self._is_over or not (self.open_count or self._lent)
+        return self._is_over or self._is_futile or not (self.open_count or self._lent)
+
+    @property
+    def _is_futile(self) -> bool:
+        """No bound can ever be proved, and better points have stopped coming."""
+        stuck = None if self._tree is None else self._tree.stuck
+        return stuck is not None and stuck.bound == -math.inf and self._idle >= PATIENCE
 
     @property
     def unsettled(self) -> tuple[Root, Region] | None:
@@ -181,6 +190,8 @@ class GlobalSearch:
 
     def _update(self) -> None:
         assert self._tree is not None
+        self._idle = self._idle + 1 if self.incumbent.improvements == self._improvements else 0
+        self._improvements = self.incumbent.improvements
         lent = (branch.region.bound for nodes in self._lent.values() for branch in nodes)
         scale = self._tree.root.graph.scale
         self._raise_bound(min([self._tree.objective_bound, *map(scale.from_column, lent)]))

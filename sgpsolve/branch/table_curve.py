@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from sgpsolve.branch.curves import Curve
@@ -23,12 +25,10 @@ class TableCurve(Curve):
         return 1.0  # only a place to try an estimator, and one that is in every domain
 
     def direction(self, low: float, high: float) -> int:
-        shape = intervals.shape(self.operator, *np.array([[low], [high]]))
-        return 1 if shape.rising[0] else -1 if shape.falling[0] else 0
+        return _shape(self.operator, low, high)[0]
 
     def curvature(self, low: float, high: float) -> int:
-        shape = intervals.shape(self.operator, *np.array([[low], [high]]))
-        return 1 if shape.convex[0] else -1 if shape.concave[0] else 0
+        return _shape(self.operator, low, high)[1]
 
     def image(self, low: float, high: float) -> tuple[float, float]:
         return self._enclosures.image(low, high)
@@ -37,8 +37,19 @@ class TableCurve(Curve):
         return self._enclosures.preimage(low, high, least, most)
 
     def line(self, low: float, high: float, at: float, side: int) -> tuple[float, float]:
-        estimate = estimators.below if side > 0 else estimators.above
-        slope, intercept = estimate(
-            self.operator, np.array([low]), np.array([high]), np.array([at])
-        )
-        return float(slope[0]), float(intercept[0])
+        return _line(self.operator, low, high, at, side)
+
+
+# The table works on arrays, which is slow for one number, and most ranges stay the same from one
+# linear program to the next.
+@lru_cache(maxsize=4096)
+def _shape(operator: Operator, low: float, high: float) -> tuple[int, int]:
+    rising, falling, convex, concave = intervals.shape(operator, np.array([low]), np.array([high]))
+    return (1 if rising[0] else -int(falling[0])), (1 if convex[0] else -int(concave[0]))
+
+
+@lru_cache(maxsize=16384)
+def _line(operator: Operator, low: float, high: float, at: float, side: int) -> tuple[float, float]:
+    estimate = estimators.below if side > 0 else estimators.above
+    slope, intercept = estimate(operator, np.array([low]), np.array([high]), np.array([at]))
+    return float(slope[0]), float(intercept[0])

@@ -28,11 +28,11 @@ LONGEST_WAIT = 20
 """After each search around the best design that finds nothing, the next waits longer: up to this
 many times the work of one."""
 
-TIGHTENING_SHARE = 0.15
+TIGHTENING_SHARE = 0.05
 """Of the other work, what bound tightening may add while it gains nothing."""
 
-PAYING = 0.2
-"""Tightening that takes this share off the average range is worth its work, and is not charged."""
+REFUND = 0.85
+"""Tightening that closes a box is forgiven this share of its work."""
 
 PLUNGE = 0.3
 """A child is taken next, while its basis is fresh, if its bound is in this share of the gap."""
@@ -121,7 +121,9 @@ class Tree:
         while stack and self.nodes < stop and not self.relaxation.is_late:
             stack += sorted(self._expand(stack.pop()), key=lambda child: -child.estimate)
         self._heuristics.resize_neighbourhood(was_exhausted=not stack)
-        self._wait = 0.0 if self._incumbent.improvements > best else min(2 * self._wait + 2, LONGEST_WAIT)
+        self._wait = (
+            0.0 if self._incumbent.improvements > best else min(2 * self._wait + 2, LONGEST_WAIT)
+        )
         self._next_neighbourhood = self.work + self._wait * (self.work - began)
 
     def _file(self, children: list[Branch]) -> None:
@@ -193,8 +195,10 @@ class Tree:
             or len(fractional(relaxation, region)[0])
         ):
             return
-        gain = tighten(relaxation, region, 0.5)
+        before = region.bound
+        shrinkage = tighten(relaxation, region, 0.5)
         relaxation.solve(region, CUT_ROUNDS)
-        gain = 1.0 if region.is_empty else gain
+        gap = relaxation.cutoff - before
         self._credited = relaxation.program.work
-        self._tightening_credit -= (self._credited - work) * (1 - min(gain / PAYING, 1.2))
+        worth = min((region.bound - before) / gap, 1.0) if 0 < gap < math.inf else shrinkage
+        self._tightening_credit -= (self._credited - work) * (1 - REFUND * worth)

@@ -11,7 +11,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices
 from sgpsolve.branch import outward
-from sgpsolve.branch.builder import CONSTANT, Affine, combine
+from sgpsolve.branch.builder import CONSTANT, Affine, combine, unit_near
 from sgpsolve.branch.functions import EXP, LOG, Functions
 from sgpsolve.branch.graph import LOG_RANGE
 from sgpsolve.core.box import Box, Domains
@@ -22,6 +22,11 @@ class Variables:
         self._builder, self._domains = builder, domains
         self._lower: list[float] = box.lower.tolist()
         self._upper: list[float] = box.upper.tolist()
+        # One that may also be held as a logarithm, or is discrete, keeps its own units.
+        keeps = box.positive.copy()
+        keeps[[] if domains is None else domains.columns] = True
+        sizes = np.where(keeps, 1.0, np.minimum(np.maximum(-box.lower, box.upper), 1.0))
+        self.units = [unit_near(size) for size in sizes.tolist()]
         self._held: dict[int, int] = {}
         self._plain: dict[int, int] = {}
         self._logged: dict[int, int] = {}
@@ -30,7 +35,7 @@ class Variables:
     def value(self, j: int) -> Affine:
         if self._lower[j] == self._upper[j]:
             return combine([(self._lower[j], {CONSTANT: 1.0})])
-        return {self._plain_column(j): 1.0}
+        return {self._plain_column(j): self.units[j]}
 
     def log(self, j: int) -> Affine:
         """Of a positive variable."""
@@ -80,7 +85,8 @@ class Variables:
 
     def _plain_column(self, j: int) -> int:
         if j not in self._plain:
-            self._plain[j] = self._column(j, self._lower[j], self._upper[j], False)
+            unit = self.units[j]
+            self._plain[j] = self._column(j, self._lower[j] / unit, self._upper[j] / unit, False)
         return self._plain[j]
 
     def _column(self, j: int, low: float, high: float, is_log: bool) -> int:
