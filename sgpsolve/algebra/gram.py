@@ -7,8 +7,7 @@ import math
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, pairs_within, sum_by
-from sgpsolve.algebra.ldl import SINGULAR, Pattern, QdldlLdl
-from sgpsolve.algebra.supernodal import SupernodalLdl
+from sgpsolve.algebra.ldl import SINGULAR, Pattern, SparseFactorization
 
 ROUGH, MOST_ITERATIONS = 1e-3, 100
 """Conjugate gradients stop at this relative residual, or at the cost of a cheap factorisation."""
@@ -24,7 +23,7 @@ class Gram:
         products = np.concatenate((values[first] * values[second], diagonal))
         self._values = sum_by(self._pattern.slots, products, len(self._pattern.rows))
 
-    def factored(self) -> SupernodalLdl | QdldlLdl | None:
+    def factored(self) -> SparseFactorization | None:
         """None at a zero pivot, or if the factors would fill in so much as to be costly."""
         if not self._pattern.is_cheap():
             return None

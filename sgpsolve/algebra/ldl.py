@@ -1,6 +1,6 @@
 """LDL' of a symmetric matrix whose pattern is fixed, with its number of negative eigenvalues.
 
-The compiled build uses its own supernodal code. The NumPy build, which would interpret that code a
+The compiled build uses its own code. The NumPy build, which would interpret that code a
 hundred times slower, uses qdldl.
 """
 
@@ -17,6 +17,7 @@ from scipy.linalg.lapack import dsytrf, dsytrs
 
 from sgpsolve.algebra.arrays import Floats, Indices, distinct
 from sgpsolve.algebra.build import IS_COMPILED
+from sgpsolve.algebra.columnwise import ColumnwiseLdl
 from sgpsolve.algebra.ordering import minimum_degree_order
 from sgpsolve.algebra.supernodal import SupernodalLdl
 from sgpsolve.algebra.supernodes import Supernodes
@@ -40,6 +41,11 @@ class Factorization(Protocol):
     def solve(self) -> None: ...
 
 
+class SparseFactorization(Factorization, Protocol):
+    def pivots(self) -> Floats:
+        """D, in the matrix's own order."""
+
+
 class Pattern:
     """An upper triangle in column order, with its ordering and symbolic factorisation.
 
@@ -59,9 +65,12 @@ class Pattern:
             self._supernodes = Supernodes(pivots, self.rows, self.columns)
         return self._supernodes
 
-    def sparse(self) -> SupernodalLdl | QdldlLdl:
+    def sparse(self) -> SparseFactorization:
         """Without pivoting, so for matrices that are quasi-definite or nearly."""
-        return SupernodalLdl(self.supernodes()) if IS_COMPILED else QdldlLdl(self)
+        if not IS_COMPILED:
+            return QdldlLdl(self)
+        pattern = self.supernodes()
+        return ColumnwiseLdl(pattern) if pattern.is_thin else SupernodalLdl(pattern)
 
     def upper_triangle(self, values: Floats) -> Any:
         """As a SciPy matrix."""

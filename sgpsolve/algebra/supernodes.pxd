@@ -1,6 +1,6 @@
 cimport cython
 
-cdef Py_ssize_t NONE, WIDEST, FREE_ZEROS
+cdef Py_ssize_t NONE, WIDEST, THIN, FREE_ZEROS
 cdef double ZERO_SHARE
 
 @cython.final
@@ -9,6 +9,7 @@ cdef class Supernodes:
     cdef Py_ssize_t[::1] first, row_start, offset, rows, places
     cdef Py_ssize_t size, count
     cdef readonly double multiplications
+    cdef readonly bint is_thin
 
     cdef int _begin(self, Py_ssize_t[::1] order) except -1
     cdef int _list_rows(self, Py_ssize_t[::1] rows, Py_ssize_t[::1] columns) except -1

@@ -10,6 +10,8 @@ from sgpsolve.algebra.elementwise import check_signals
 NONE = -1
 WIDEST = 96
 """Columns in one panel. Matrix products are near their full speed at this width."""
+THIN = 60
+"""Multiplications for each column, on average, up to which single columns beat panels."""
 FREE_ZEROS, ZERO_SHARE = 4, 0.12
 """A panel may store this many zeros, and this share of its size, to take in another column.
 Beyond that, the arithmetic on zeros costs more than a further panel's overhead."""
@@ -93,12 +95,15 @@ class Supernodes:
 
     def _choose_panels(self) -> None:
         self.count, self.multiplications = 0, 0.0
+        for column in range(self.size):
+            self.multiplications += 0.5 * self.below[column] * (self.below[column] + 1)
+        self.is_thin = self.multiplications <= THIN * self.size
+        widest = 1 if self.is_thin else WIDEST
         width = zeros = 0
         for column in range(self.size):
             below, width = self.below[column], width + 1
             self.panel_of[column] = self.count
-            self.multiplications += 0.5 * below * below
-            if self.parent[column] == column + 1 < self.size and width < WIDEST:
+            if self.parent[column] == column + 1 < self.size and width < widest:
                 zeros += width * (self.below[column + 1] + 1 - below)
                 if zeros <= FREE_ZEROS + ZERO_SHARE * width * (below + 0.5 * width):
                     continue

@@ -26,6 +26,9 @@ from sgpsolve.postsolve.sensitivity import tree_values
 MOST_ROWS = MOST_TERMS = 20
 """The constraints that are broken down, and the terms kept of each: more than a screen shows.
 The limit keeps the time that this adds to a solve, and the size of a result, from growing."""
+LONGEST_SUM = 1000
+"""A sum of more terms is not broken down: no screenful describes it, and evaluating every term's
+tree would take a good part of the solve's time."""
 
 
 def explain(problem: Problem, result: Result, x: Floats) -> None:
@@ -65,6 +68,7 @@ def _term_shares(problem: Problem, result: Result, x: Floats) -> dict[str, list[
     names = {node: name for name, node in problem.definitions.items()}
     sums = {name: side for name, side in _sides(problem, result) if side is not None}
     terms = {name: list(_terms(side, names)) for name, side in sums.items()}
+    terms = {name: row for name, row in terms.items() if len(row) <= LONGEST_SUM}
     values = tree_values(problem, [term for row in terms.values() for term, _ in row], x)
     shares = {name: _shares(row, values) for name, row in terms.items()}
     texts = _texts(problem, [term for row in shares.values() for term, _ in row])

@@ -6,11 +6,15 @@ import numpy as np
 import pytest
 
 from sgpsolve.algebra.build import IS_COMPILED
+from sgpsolve.algebra.columnwise import ColumnwiseLdl
 from sgpsolve.algebra.ldl import SINGULAR, DenseLdl, Pattern, QdldlLdl
 from sgpsolve.algebra.supernodal import SupernodalLdl
 
 KINDS = {
     "supernodal": lambda pattern: SupernodalLdl(pattern.supernodes()),
+    "columnwise where thin": lambda pattern: (
+        ColumnwiseLdl if pattern.supernodes().is_thin else SupernodalLdl
+    )(pattern.supernodes()),
     "qdldl": QdldlLdl,
     "dense": DenseLdl,
 }
@@ -59,7 +63,7 @@ def test_a_zero_pivot_is_reported_after_a_good_factorisation(kind):
 def test_the_ordering_leaves_an_arrow_without_fill():
     arrow = np.eye(50)
     arrow[0] = arrow[:, 0] = 1
-    assert pattern_of(arrow).supernodes().multiplications == pytest.approx(49 / 2)
+    assert pattern_of(arrow).supernodes().multiplications == 49
 
 
 @pytest.mark.skipif(not IS_COMPILED, reason="too slow to interpret")
