@@ -41,16 +41,16 @@ def proves_global(model: Model, box: Box, multipliers: Floats | None = None) -> 
     if model.objective_function is not None:
         return None
     stated, rows = stated_sides(model), Rows(model.rows)
-    logs = _Coordinates(model, box, rows, True)
-    if (logs.evident >= stated).all():
+    logs = _Coordinates(model, box, rows, True) if box.positive.any() else None
+    if logs and (logs.evident >= stated).all():
         return "the model is a geometric program"
-    plain, needed = (
-        _Coordinates(model, box, rows, False),
-        _bearing_sides(model, stated, multipliers),
-    )
+    plain = _Coordinates(model, box, rows, False)
     if plain.evident.all():
         return "the model is a linear program"
-    for space in (plain, logs) if box.positive.any() else (plain,):
+    needed = _bearing_sides(model, stated, multipliers)
+    if logs and model.is_signomial and box.positive.all() and (needed > logs.evident)[:, 1:].any():
+        logs = None  # of such constraints, only posynomial <= monomial is convex in ln x
+    for space in filter(None, (plain, logs)):
         if not space.holds(needed):
             continue
         if space.holds(stated > needed):
