@@ -79,8 +79,10 @@ def sweep(file: str, grid: Grid, **given: Any) -> None:
                 _solve_points(job, grid, flags, session)
         finally:
             conclude()
-    solved = all(result.status == "optimal" for result in grid.results.values())
-    click.get_current_context().exit(ALL_OPTIMAL if solved else NOT_SOLVED)
+    statuses = {result.status for result in grid.results.values()}
+    if statuses == {"invalid"} and job.solve.is_search():  # the options do not allow a search
+        click.get_current_context().exit(BAD_INPUT)
+    click.get_current_context().exit(ALL_OPTIMAL if statuses == {"optimal"} else NOT_SOLVED)
 
 
 def _solve_points(job: Job, grid: Grid, flags: Flags, session: Session) -> None:

@@ -27,7 +27,7 @@ def solve_problem(
     seed: int = 0,
 ) -> Result:
     task = SolveTask(InMemory(problem), options, constants or {}, start, fixed or {})
-    task.problem()  # raises, with the faults listed
+    task.problem()  # raises, with the errors listed
     result = Job(task, starts, seed).run()
     if result.status == "invalid":
         raise ProblemError(result.message)

@@ -37,7 +37,7 @@ def fingerprint(task: SolveTask, starts: int, seed: int) -> str | None:
         dict(task.constants),
         task.start.variables if isinstance(task.start, Result) else task.start,
         [starts, seed] if starts > 1 else None,
-        str(source.fault or ""),
+        str(source.error or ""),
     ]
     if task.fixed:
         request.append(dict(task.fixed))

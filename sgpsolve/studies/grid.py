@@ -11,7 +11,7 @@ import numpy as np
 
 from sgpsolve.core.result import Result
 from sgpsolve.formats.syntax.tokens import is_number, number_value, tokenize
-from sgpsolve.modeling.errors import Fault
+from sgpsolve.modeling.errors import InputError
 from sgpsolve.studies.names import tidy_name
 
 MOST_POINTS = 100_000
@@ -57,7 +57,7 @@ def finite_number(text: str) -> float:
     try:
         readable = is_number(digits) and signs[1:] in ([], ["+"], ["-"])
         value = number_value(digits) * (-1 if "-" in signs else 1) if readable else math.nan
-    except Fault:
+    except InputError:
         value = math.nan
     if not math.isfinite(value):
         raise ValueError(f"{text!r} is not a finite number, such as 2.5 or 1e-3")

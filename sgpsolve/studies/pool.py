@@ -14,6 +14,7 @@ import sys
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
@@ -27,7 +28,9 @@ MOST_WORKERS_ON_WINDOWS = 61
 
 
 class ProcessPool:
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, preload: Callable[[], object] = load_solver) -> None:
+        """Each worker calls `preload` before its first task, outside that task's time."""
+        self._preload = preload
         on_windows = sys.platform == "win32"
         self.workers = min(workers, MOST_WORKERS_ON_WINDOWS) if on_windows else workers
         self._waiting: deque[Task] = deque()
@@ -69,7 +72,7 @@ class ProcessPool:
                 worker.task = self._waiting.popleft()
                 worker.send(worker.task)
         while self._waiting and len(self._running) < self.workers:
-            self._running.append(_Worker(self._waiting.popleft()))
+            self._running.append(_Worker(self._waiting.popleft(), self._preload))
 
     def _receive(self, worker: _Worker, task: Task) -> Any:
         try:
@@ -94,12 +97,12 @@ class ProcessPool:
 
 
 class _Worker:
-    def __init__(self, first: Task) -> None:
+    def __init__(self, first: Task, preload: Callable[[], object]) -> None:
         self.task: Task | None = first
         self.deadline = math.inf
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        self.process = context.Process(target=_serve, args=(far_end, preload), daemon=True)
         # Ctrl-C is the parent's to handle. A child inherits the ignoring, even while it imports.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
@@ -120,10 +123,10 @@ class _Worker:
         return self.process.exitcode
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, preload: Callable[[], object]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    load_solver()
+    preload()
 
     with suppress(EOFError, OSError):
         pipe.send(None)

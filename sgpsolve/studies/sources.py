@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sgpsolve.formats.loading import PROBLEM_SUFFIXES, parse, read_bytes, read_tables
-from sgpsolve.modeling.errors import Fault, ProblemError
+from sgpsolve.modeling.errors import InputError, ProblemError
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.modeling.variants import with_constants
 
@@ -19,14 +19,14 @@ class Source(NamedTuple):
     data: bytes = b""
     row_names: bytes | None = None
     column_names: bytes | None = None
-    fault: ProblemError | None = None
+    error: ProblemError | None = None
     """Why the file could not be read. It is reported in its turn, like any other bad file."""
-    tables: tuple[tuple[str, bytes | Fault], ...] = ()
+    tables: tuple[tuple[str, bytes | InputError], ...] = ()
     """The CSV files that the model names, relative to its folder."""
 
     def parse(self, constants: Mapping[str, float | str]) -> Problem:
-        if self.fault is not None:
-            raise self.fault
+        if self.error is not None:
+            raise self.error
         return parse(
             self.data,
             self.path,
@@ -86,8 +86,8 @@ def read_source(path: str) -> Source:
         data = read_bytes(path)
         tables = tuple(read_tables(data, path).items())
         return Source(path, data, _beside(path, ".row"), _beside(path, ".col"), tables=tables)
-    except ProblemError as fault:
-        return Source(path, fault=fault)
+    except ProblemError as error:
+        return Source(path, error=error)
 
 
 def _beside(path: str, suffix: str) -> bytes | None:

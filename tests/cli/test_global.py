@@ -87,3 +87,10 @@ def test_a_choice_is_held_by_its_name(crates):
 def test_a_search_without_a_proved_design_exits_with_1(crates):
     assert invoke("run", crates, "--set", "load=101").exit_code == 1
     assert invoke("run", crates, "--time-limit", 1e-9).exit_code == 1
+
+
+@pytest.mark.parametrize("command", [["run"], ["sweep", "--vary", "load=9,10"]])
+def test_a_method_that_cannot_search_is_bad_usage(crates, command):
+    outcome = invoke(*command, crates, "--preset", "thesis")
+    assert outcome.exit_code == 2
+    assert "--relax" in outcome.stderr

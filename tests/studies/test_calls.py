@@ -31,7 +31,7 @@ def test_a_bad_grid_raises(tmp_path, values):
 
 
 @pytest.mark.parametrize("starts", [1, 3])
-def test_the_faults_of_an_objective_function_reach_its_author(starts):
+def test_the_errors_of_an_objective_function_reach_its_author(starts):
     def solve(function):
         problem = Problem(minimize=function, variables=[Variable("x", start=2)])
         solve_problem(problem, Options(), starts=starts)

@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import sys
 from contextlib import closing
@@ -15,7 +16,7 @@ def test_an_exception_a_kill_or_a_hang_costs_that_task_alone():
         Scripted("die"),
         *(Scripted("work") for _ in range(4)),
     ]
-    with closing(ProcessPool(2)) as pool:
+    with closing(ProcessPool(2, preload=gc.collect)) as pool:
         results = dict(run_all(pool, tasks))
     statuses = [results[task].status for task in tasks]
     assert statuses == ["optimal", "failed", "limit", "failed", *["optimal"] * 4]
