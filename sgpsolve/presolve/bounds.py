@@ -88,8 +88,9 @@ def _solve_for_variable(program: Program, entries: Indices) -> tuple[Indices, Fl
     constants[terms.entry_term] = 0.0
     powers = -terms.row_sums(constants)[terms.term_row[term]] / terms.coefficients[term]
     exponents = terms.exponents[entries]
-    roots = powers ** (1 / exponents) + 0.0  # adding zero turns -0.0 into 0.0
+    roots = np.sign(powers) * np.abs(powers) ** (1 / exponents) + 0.0  # + 0.0 clears -0.0
     monotonic = (program.lower[column] >= 0) & (powers > 0) & (roots > 0)
+    monotonic |= (exponents > 0) & (exponents % 2 == 1) & (powers != 0)
     usable = ((exponents == 1) | monotonic) & np.isfinite(roots)
     usable &= removable_rows(program)[terms.term_row[term]] & ~defined_elsewhere(program)[column]
     return entries[usable], roots[usable]

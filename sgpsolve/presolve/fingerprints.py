@@ -13,6 +13,8 @@ SAME = 1e-11
 """Two independent fingerprints must both agree this closely, so chance matches do not occur."""
 
 CANCELLED = 1e-10
+"""Like terms that leave this share of their sizes have cancelled, given the rounding of the powers
+and substitutions that made their coefficients."""
 
 
 def term_fingerprints(terms: TermMatrix) -> tuple[Floats, Floats]:

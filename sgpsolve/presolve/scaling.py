@@ -13,12 +13,18 @@ from sgpsolve.presolve.balance import balanced_logs
 ORDINARY_SPREAD = np.log(1e5)
 """A model whose coefficients are this close within every row is taken in its own units."""
 ORDINARY_SIZE = np.log(1e3)
+"""A size within this factor of 1 is left at 1, as the engines cope with it unaided."""
 CLEAR_GAIN = 4.0
+"""In logarithms, a new size must be this many times further from 1 than its terms scatter."""
 CANCELLING = 10.0
+"""Terms count as cancelling once they leave less than their largest over this: one digit."""
 RESOLVED = 1e-7
 """Of the largest term. A millionth of this is near rounding, and all that a zero can be held to."""
 ROUNDED_AWAY = 1e-13
+"""The share of the largest term that the rounding of a sum of powers may leave."""
 OBJECTIVE_FLOOR = 1e-2
+"""An objective that vanishes is measured by this share of its terms at their natural sizes. The
+engines aim two digits beyond the tolerance, so they can still reach that."""
 
 
 def model_sizes(model: Model, box: Box) -> Floats:

@@ -13,11 +13,16 @@ from sgpsolve.core.terms import TermMatrix
 from sgpsolve.presolve.balance import balanced_logs
 
 MODEST_RANGE = 1e6
+"""Times a variable's size. Bounds further apart stand for infinity, so their middle is no guide."""
 OFF_CENTRE = 0.01
+"""Of a variable's room: enough to break a symmetry in a few steps, too little to change basin."""
 NEAR_ZERO = 1e-4
+"""Of a variable's size. Its square is then below the engines' tolerance."""
 FAR_OFF = 30.0
 """Among functions the balance is a rougher guide, so it only corrects a larger factor."""
 LOOSE, FIRM = 1e-4, 1e6
+"""Weights on keeping a logarithm where it is, beside about 1 for each term: the first only breaks
+ties, and the second holds a given start."""
 
 
 def plain_start(

@@ -41,7 +41,7 @@ def test_a_deadline_stops_the_steps_and_leaves_a_point():
     assert (found.stop, found.steps, len(found.x)) == (Stop.TIME_LIMIT, 0, 10)
 
 
-@pytest.mark.parametrize("held", ["u == -40", "u^3 == -64000"])
+@pytest.mark.parametrize("held", ["u == -40", "u^3 == -64000", "u^3 + u == -64040"])
 def test_an_exponential_may_underflow(held):
     found = engine_alone(f"""
 variables: {{u: {{lower: -inf, start: -1}}, t: {{lower: -inf}}}}
