@@ -3,7 +3,7 @@ cimport cython
 from sgpsolve.branch.outward cimport exponential, logarithm, product, quotient, up
 from sgpsolve.branch.curves cimport Curve
 
-cdef double CROSSING, MEMBERSHIP, WORTHWHILE, LARGEST_BOUND
+cdef double CROSSING, DISTINCT, MEMBERSHIP, WORTHWHILE, LARGEST_BOUND
 cdef Py_ssize_t VISITS
 
 @cython.final

@@ -10,9 +10,12 @@ from sgpsolve.algebra.arrays import Floats, Indices
 from sgpsolve.branch.graph import Graph
 from sgpsolve.branch.outward import exponential, logarithm, product, quotient, up
 
-CROSSING = 1e-9
-"""Bounds must cross by this, relatively, before a box is called empty. Data such as 0.1·3 <= 0.3
-are then read as they were meant."""
+CROSSING = 2e-7
+"""Bounds must cross by this, relatively or absolutely, before a box is called empty. Data that
+were rounded when they were written, such as 0.1·3 <= 0.3, are then read as they were meant."""
+
+DISTINCT = 1e-9
+"""Values that differ by less than this, relatively, count as one."""
 
 MEMBERSHIP = 1e-6
 """A value this near a member, in steps or relatively, counts as that member."""
@@ -108,7 +111,7 @@ class Propagation:
 
     def _moved(self, old: float, new: float, width: float) -> bool:
         change = abs(new - old)
-        return change > WORTHWHILE * min(width, abs(new)) and change > CROSSING * abs(new)
+        return change > WORTHWHILE * min(width, abs(new)) and change > DISTINCT * abs(new)
 
     def member_above(self, column: int, value: float) -> float:
         """The least member that is not below the value; the value, in a continuous column."""
@@ -131,11 +134,11 @@ class Propagation:
             step > 0 or self.list_starts[column] < self.list_starts[column + 1]
         ):
             return below, above
-        way = 1 if below + CROSSING * abs(below) < high else -1
+        way = 1 if below + DISTINCT * abs(below) < high else -1
         if self.logged[column]:
-            nudge = 0.5 * step * exponential(-below) if step > 0 else 2 * CROSSING
+            nudge = 0.5 * step * exponential(-below) if step > 0 else 2 * DISTINCT
         else:
-            nudge = 0.5 * step if step > 0 else max(2 * CROSSING * abs(below), 1e-300)
+            nudge = 0.5 * step if step > 0 else max(2 * DISTINCT * abs(below), 1e-300)
         other = self._member(column, below + way * nudge, way)
         return min(below, other), max(below, other)
 
@@ -150,7 +153,7 @@ class Propagation:
         first, last = self.list_starts[column], self.list_starts[column + 1]
         if first == last:
             return value
-        value -= way * CROSSING * (1.0 if self.logged[column] else min(abs(value), LARGEST_BOUND))
+        value -= way * DISTINCT * (1.0 if self.logged[column] else min(abs(value), LARGEST_BOUND))
         for place in range(last - first):
             member = self.listed[first + place if way > 0 else last - 1 - place]
             if way * member >= way * value:
@@ -190,7 +193,7 @@ class Propagation:
                 endless = entry
         room += up(size) - size
         if endless < 0 and room < 0:
-            return room >= -CROSSING * size
+            return room >= -CROSSING * max(size, 1.0)
         for entry in range(self.starts[k], self.starts[k + 1]):
             if (endless < 0 or entry == endless) and self.values[entry] != 0:
                 a, j = sign * self.values[entry], self.columns[entry]

@@ -115,6 +115,14 @@ class LinearProgram:
         self.work += 2e-4 + self._size * (1e-6 + 6e-8 * pivots)
         return _ANSWERS.get(highs.getModelStatus().value, Answer.UNKNOWN)
 
+    def solve_loosely(self, tolerance: float) -> Answer:
+        """Letting the rows be violated by this much."""
+        name = "primal_feasibility_tolerance"
+        self._highs.setOptionValue(name, tolerance)
+        answer = self.solve()
+        self._highs.setOptionValue(name, SETTINGS[name])
+        return answer
+
     def solution(self) -> tuple[Floats, Floats]:
         """The columns' values and the rows' duals."""
         solution = self._highs.getSolution()

@@ -14,6 +14,7 @@ from sgpsolve.branch.envelopes import Envelopes
 from sgpsolve.branch.graph import OBJECTIVE, Graph
 from sgpsolve.branch.linear_program import Answer, Basis, LinearProgram
 from sgpsolve.branch.safe_bound import SafeBound
+from sgpsolve.core.tolerances import DEFAULT_TOLERANCE
 
 TANGENTS = 5
 """The slots for each convex side of a function. Two enclose an optimum; the rest save rounds."""
@@ -23,6 +24,9 @@ FEW_TANGENTS, LARGE = 3, 700
 
 STALL = 0.05
 """Cutting stops when a round closes less than this share of what separates bound and cutoff."""
+
+LIKELY_GAP = 0.02
+"""Stands in for the relative gap until there is a cutoff."""
 
 TRIAL_BOX = 1e6
 """An unbounded program is solved within this distance of 0, only to find a point to cut off."""
@@ -123,45 +127,21 @@ class Relaxation:
     def _has_stalled(self, before: float, after: float) -> bool:
         if before == -math.inf:
             return False
-        return after - before <= STALL * min(
-            self.cutoff - before,
-            0.02 * max(abs(after), 1e-3) if self.cutoff == math.inf else math.inf,
-        )
+        gap = self.cutoff - before if self.cutoff < math.inf else LIKELY_GAP * abs(after)
+        return after - before <= STALL * gap
 
-    def _cost(self, region: Region) -> float:
+    def _cost(self) -> float:
         """Brings a small objective up to where the solver's absolute tolerances mean something."""
         size = abs(self.cutoff) if self.cutoff < math.inf and not self.graph.scale.sign else 1.0
         return 1 / min(max(size, 1e-3), 1.0)
 
     def _solve_once(self, region: Region) -> bool:
         """True if the region is left with a solution, and not empty."""
-        program, cost = self.program, self._cost(region)
+        program, cost = self.program, self._cost()
         self.envelopes.write()
-        # The objective's own bounds would only make the program degenerate.
-        lower, upper = region.lower.copy(), region.upper.copy()
-        lower[OBJECTIVE], upper[OBJECTIVE] = -math.inf, math.inf
-        if self.graph.scale.sign:
-            lower[OBJECTIVE] = self.graph.lower[OBJECTIVE]
-        for basis in (region.basis, None):
-            program.load(lower, upper, cost, basis, cost * self.cutoff)
-            answer = program.solve()
-            if answer is Answer.UNBOUNDED:
-                lower[1:] = np.maximum(lower, np.minimum(upper, 0.0) - TRIAL_BOX)[1:]
-                upper[1:] = np.minimum(upper, np.maximum(lower, 0.0) + TRIAL_BOX)[1:]
-                program.set_box(lower, upper)
-                answer = program.solve()
-            if answer is Answer.INFEASIBLE and self._is_shown_empty(region):
-                return False
-            if answer is Answer.BEYOND_LIMIT:
-                duals = program.solution()[1]
-                bound = self._safe.compute(OBJECTIVE, cost, duals, region.lower, region.upper)
-                if bound >= cost * self.cutoff:
-                    region.bound = math.inf
-                    return False
-                program.set_limit(math.inf)
-                answer = program.solve()
-            if answer is Answer.SOLVED or basis is None:
-                break
+        answer = self._run(region, cost, region.basis)
+        if answer is not Answer.SOLVED and not region.is_empty and region.basis is not None:
+            answer = self._run(region, cost, None)
         if answer is not Answer.SOLVED:
             return False
         region.x, region.duals = program.solution()
@@ -172,10 +152,42 @@ class Relaxation:
         self._settle(region, bound < self.cutoff and self._safe.tighten(limit, self.propagation))
         return not region.is_empty
 
-    def _is_shown_empty(self, region: Region) -> bool:
+    def _run(self, region: Region, cost: float, basis: Basis | None) -> Answer:
+        """Empties the region if the solver's reason for giving no solution can be verified."""
+        program = self.program
+        # The objective's own bounds would only make the program degenerate.
+        lower, upper = region.lower.copy(), region.upper.copy()
+        lower[OBJECTIVE] = self.graph.lower[OBJECTIVE] if self.graph.scale.sign else -math.inf
+        upper[OBJECTIVE] = math.inf
+        program.load(lower, upper, cost, basis, cost * self.cutoff)
+        answer = program.solve()
+        if answer is Answer.UNBOUNDED:
+            lower[1:] = np.maximum(lower, np.minimum(upper, 0.0) - TRIAL_BOX)[1:]
+            upper[1:] = np.minimum(upper, np.maximum(lower, 0.0) + TRIAL_BOX)[1:]
+            program.set_box(lower, upper)
+            answer = program.solve()
+        if answer is Answer.INFEASIBLE and not self._is_shown_empty(region, DEFAULT_TOLERANCE):
+            # A model with rounded data may be feasible only within the check's tolerance.
+            answer = program.solve_loosely(DEFAULT_TOLERANCE)
+            if answer is Answer.INFEASIBLE:
+                self._is_shown_empty(region, 0.0)
+        if answer is Answer.BEYOND_LIMIT:
+            duals = program.solution()[1]
+            bound = self._safe.compute(OBJECTIVE, cost, duals, region.lower, region.upper)
+            if bound >= cost * self.cutoff:
+                region.bound = math.inf
+            else:
+                program.set_limit(math.inf)
+                answer = program.solve()
+        return answer
+
+    def _is_shown_empty(self, region: Region, margin: float) -> bool:
+        """Whether the solver's ray proves that some row must be violated by over the margin."""
         ray = self.program.ray()
-        if ray is not None and self._safe.compute(0, 0.0, ray, region.lower, region.upper) > 0:
-            region.bound = math.inf
+        if ray is not None:
+            excess = self._safe.compute(OBJECTIVE, 0.0, ray, region.lower, region.upper)
+            if excess > margin * np.abs(ray).max():
+                region.bound = math.inf
         return region.is_empty
 
     def begin_pushing(self, region: Region) -> None:
@@ -191,7 +203,7 @@ class Relaxation:
         program.aim(column, cost)
         answer = program.solve()
         if answer is Answer.INFEASIBLE:
-            self._is_shown_empty(region)
+            self._is_shown_empty(region, DEFAULT_TOLERANCE)
         if answer is not Answer.SOLVED:
             return None
         x, duals = program.solution()

@@ -122,9 +122,9 @@ class Tree:
             stack += sorted(self._expand(stack.pop()), key=lambda child: -child.estimate)
         self._heuristics.resize_neighbourhood(was_exhausted=not stack)
         self._wait = (
-            0.0 if self._incumbent.improvements > best else min(2 * self._wait + 2, LONGEST_WAIT)
+            1.0 if self._incumbent.improvements > best else min(2 * self._wait + 2, LONGEST_WAIT)
         )
-        self._next_neighbourhood = self.work + self._wait * (self.work - began)
+        self._next_neighbourhood = self.work + self._wait * max(self.work - began, 0.01)
 
     def _file(self, children: list[Branch]) -> None:
         for child in children:
@@ -167,8 +167,6 @@ class Tree:
         """The solution violates only what is convex, or nothing."""
         relaxation = self.relaxation
         if region.x is not None and not region.is_cut_out:
-            self._heuristics.at_node(region, is_settled=True)
-            relaxation.restrict(region, OBJECTIVE, -math.inf, math.inf)
             relaxation.solve(region, FINAL_ROUNDS, patience=5)
         if region.is_empty:
             return []
@@ -176,6 +174,9 @@ class Tree:
         if children is not None:
             return children
         self._heuristics.at_node(region, is_settled=True)
+        if region.bound < relaxation.cutoff and self._incumbent.best and not region.is_cut_out:
+            relaxation.seed(region, self._incumbent.best.x)
+            relaxation.solve(region, FINAL_ROUNDS, patience=FINAL_ROUNDS)
         if region.bound >= relaxation.cutoff:
             return []
         children = self._brancher.split_widest(region)

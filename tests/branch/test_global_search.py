@@ -112,6 +112,15 @@ constraints: [x^2 + y^2 == 2, x*y >= 1.01]
     assert (result.status, result.global_, result.bound) == ("infeasible", False, None)
 
 
+def test_rows_that_clash_only_by_rounded_data_leave_the_search_intact():
+    text = """
+variables: {x: {lower: -1, upper: 2, start: -1}, y: {lower: -9, upper: 9}, z: {lower: -9, upper: 9}}
+minimize: -x^2
+constraints: [x + y + z == 1, 3*x + 3*y + 3*z == 3.00000003]
+"""
+    assert_proved(solve_with(read(text), GLOBAL), -4)
+
+
 def test_a_missing_bound_is_named(driven):
     text = "variables: {x: {lower: -3}}\nminimize: x^4 - 4*x^3 + x^2*sin(x)\n"
     result = solve_with(read(text), GLOBAL)
