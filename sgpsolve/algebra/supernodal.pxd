@@ -17,7 +17,9 @@ cdef class SupernodalLdl:
     cdef inline int _wait(self, Py_ssize_t source, Py_ssize_t cursor) except -1
     cdef void _update(self, Py_ssize_t source, Py_ssize_t top, Py_ssize_t bottom)
     cdef int _subtract(self, double[:, ::1] products, Py_ssize_t top) except -1
-    cdef inline double _dot(self, Py_ssize_t start, Py_ssize_t length)
+    cdef inline double _dot(
+        self, Py_ssize_t in_lower, Py_ssize_t in_work, Py_ssize_t length
+    ) except? -1
     cdef bint _factor_panel(self, Py_ssize_t panel)
     cdef int _forward(self, Py_ssize_t panel) except -1
     cdef int _backward(self, Py_ssize_t panel) except -1

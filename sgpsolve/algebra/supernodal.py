@@ -32,7 +32,7 @@ class SupernodalLdl:
         self._values, self._vector = self.values, self.vector
         self._storage = np.empty(self.pattern.offset[self.pattern.count])
         self._lower = self._storage
-        self._diagonal, self._work = np.empty((2, size))
+        self._diagonal, self._work = np.empty(size), np.empty(max(size, WORTH_BLAS))
         self._row_offset, self._waiting, self._behind, self._cursor = np.empty((4, size), np.intp)
         """Where each row lies in the current panel; for each panel, a linked list of those that
         have yet to update it; and how far down its rows each has come."""
@@ -96,12 +96,14 @@ class SupernodalLdl:
             self._subtract(block.dot(scaled.T), top)
             return
         for j in range(top, bottom):
-            column = pattern.rows[j]
             for t in range(width):
-                self._work[t] = self._lower[base + j * width + t] * self._diagonal[first + t]
-            for i in range(j, end):
-                product = self._dot(base + i * width, width)
-                self._lower[self._row_offset[pattern.rows[i]] + column] -= product
+                scaled_entry = self._lower[base + j * width + t] * self._diagonal[first + t]
+                self._work[(j - top) * width + t] = scaled_entry
+        for i in range(top, end):
+            offset = self._row_offset[pattern.rows[i]]
+            for j in range(top, min(i + 1, bottom)):
+                product = self._dot(base + i * width, (j - top) * width, width)
+                self._lower[offset + pattern.rows[j]] -= product
 
     def _subtract(self, products: Floats, top: int) -> None:
         pattern = self.pattern
@@ -110,11 +112,18 @@ class SupernodalLdl:
             for j in range(min(i + 1, products.shape[1])):
                 self._lower[offset + pattern.rows[top + j]] -= products[i, j]
 
-    def _dot(self, start: int, length: int) -> float:
-        product = 0.0
-        for t in range(length):
-            product += self._lower[start + t] * self._work[t]
-        return product
+    def _dot(self, in_lower: int, in_work: int, length: int) -> float:
+        """As two sums, so that each addition need not wait for the one before."""
+        even = (
+            self._lower[in_lower + length - 1] * self._work[in_work + length - 1]
+            if length & 1
+            else 0.0
+        )
+        odd = 0.0
+        for t in range(0, length - 1, 2):
+            even += self._lower[in_lower + t] * self._work[in_work + t]
+            odd += self._lower[in_lower + t + 1] * self._work[in_work + t + 1]
+        return even + odd
 
     def _factor_panel(self, panel: int) -> bool:
         pattern = self.pattern
@@ -125,10 +134,10 @@ class SupernodalLdl:
         for i in range(width if by_blas else height):
             row = offset + i * width
             for j in range(min(i, width)):
-                self._work[j] = self._lower[row + j] - self._dot(offset + j * width, j)
+                self._work[j] = self._lower[row + j] - self._dot(offset + j * width, 0, j)
                 self._lower[row + j] = self._work[j] / self._diagonal[first + j]
             if i < width:
-                pivot = self._diagonal[first + i] = self._lower[row + i] - self._dot(row, i)
+                pivot = self._diagonal[first + i] = self._lower[row + i] - self._dot(row, 0, i)
                 if pivot == 0 or not isfinite(pivot):
                     return False
         if by_blas:

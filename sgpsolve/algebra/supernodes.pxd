@@ -1,6 +1,6 @@
 cimport cython
 
-cdef Py_ssize_t NONE, WIDEST, THIN, FREE_ZEROS
+cdef Py_ssize_t NONE, WIDEST, THIN, FITS_CACHE, FREE_ZEROS
 cdef double ZERO_SHARE
 
 @cython.final

@@ -10,8 +10,9 @@ from sgpsolve.algebra.elementwise import check_signals
 NONE = -1
 WIDEST = 96
 """Columns in one panel. Matrix products are near their full speed at this width."""
-THIN = 60
-"""Multiplications for each column, on average, up to which single columns beat panels."""
+THIN, FITS_CACHE = 60, 300_000
+"""Single columns beat panels up to so many multiplications for each column, and so many more in
+all, since their list of updates then stays in the processor's cache."""
 FREE_ZEROS, ZERO_SHARE = 4, 0.12
 """A panel may store this many zeros, and this share of its size, to take in another column.
 Beyond that, the arithmetic on zeros costs more than a further panel's overhead."""
@@ -97,7 +98,7 @@ class Supernodes:
         self.count, self.multiplications = 0, 0.0
         for column in range(self.size):
             self.multiplications += 0.5 * self.below[column] * (self.below[column] + 1)
-        self.is_thin = self.multiplications <= THIN * self.size
+        self.is_thin = self.multiplications <= THIN * self.size + FITS_CACHE
         widest = 1 if self.is_thin else WIDEST
         width = zeros = 0
         for column in range(self.size):

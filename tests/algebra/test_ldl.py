@@ -38,7 +38,7 @@ def quasi_definite(order, density, rng):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
-    ("order", "density"), [(1, 0), (7, 0), (9, 0.3), (40, 0.05), (60, 0.2), (130, 0.02), (130, 0.9)]
+    ("order", "density"), [(1, 0), (7, 0), (9, 0.3), (40, 0.05), (60, 0.2), (130, 0.02), (140, 0.9)]
 )
 def test_inertia_and_solution(kind, order, density):
     rng = np.random.default_rng(order)
@@ -72,3 +72,17 @@ def test_a_long_factorisation_stops_at_the_deadline():
     pattern = pattern_of(matrix)
     with pytest.raises(TimeoutError):
         negatives(pattern.sparse(), pattern, matrix, deadline=0.0)
+
+
+@pytest.mark.skipif(not IS_COMPILED, reason="too slow to interpret")
+@pytest.mark.parametrize("density", [0.006, 0.02])
+def test_panels_of_many_widths(density):
+    rng = np.random.default_rng(0)
+    matrix, right = quasi_definite(900, density, rng), rng.normal(size=900)
+    pattern = pattern_of(matrix)
+    factors = pattern.sparse()
+    assert not pattern.supernodes().is_thin
+    assert negatives(factors, pattern, matrix) == (matrix.diagonal() < 0).sum()
+    factors.vector[:] = right
+    factors.solve()
+    assert matrix @ factors.vector == pytest.approx(right, abs=1e-11)
