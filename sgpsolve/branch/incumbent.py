@@ -128,9 +128,8 @@ class Incumbent:
 def _pinned(box: Box, implied: Box) -> Box:
     """Fix the variables that have no room left, which would leave a barrier no interior."""
     lower, upper = implied.lower[: len(box)], implied.upper[: len(box)]
-    is_pinned = (upper - lower <= PINNED * np.maximum(np.abs(lower), ~box.positive)) & (
-        upper < np.inf
-    )
+    sizes = np.maximum(np.minimum(np.abs(lower), np.abs(upper)), ~box.positive)
+    is_pinned = upper - lower < PINNED * sizes
     values = np.where(
         lower == box.lower, lower, np.where(upper == box.upper, upper, (lower + upper) / 2)
     )
