@@ -11,4 +11,4 @@ def value_of(root: Expression) -> float:
     """It may be infinite, but NaN is an InputError. A logarithmic mean may have equal ends."""
     if isinstance(root, Number | Constant):
         return value_as_written(root)
-    return value_as_written(root, remove_singularities([root], ()).trees)
+    return value_as_written(root, remove_singularities([root], {}).trees)

@@ -6,7 +6,6 @@ import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import compress
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model, ObjectiveFunction
 from sgpsolve.core.terms import TermMatrix
+from sgpsolve.core.tolerances import TINY
 from sgpsolve.modeling import signomial
 from sgpsolve.modeling.bounds import bounds_of
 from sgpsolve.modeling.columns import Columns
@@ -90,10 +90,9 @@ class _Statement:
     box: Box
 
     def lifted(self, origin: Origin) -> tuple[Model, Links]:
-        signed = set(compress(self.variables, self.box.lower < 0))
         objective = self.objective if isinstance(self.objective, Expression) else Number(0.0)
         roots = written_expressions(objective, self.constraints, self.variables, self.definitions)
-        rewrites = remove_singularities(roots, signed, operands)
+        rewrites = remove_singularities(roots, self._lower_bounds(), operands)
         model, expander, columns = self._model(origin, rewrites, keeps_differences=True)
         if expander.kept_a_difference or rewrites.trees:
             model = replace(model, multiply_out=self.multiplied_out)
@@ -110,6 +109,10 @@ class _Statement:
                 return self._model(Origin(ErrorLog(None)), Rewrites(), keeps_differences=False)[0]
         except ProblemError:
             return None
+
+    def _lower_bounds(self) -> dict[Expression, float]:
+        lower = np.where(self.box.positive, np.maximum(self.box.lower, TINY), self.box.lower)
+        return dict(zip(self.variables, lower.tolist(), strict=True))
 
     def _model(
         self, origin: Origin, rewrites: Rewrites, keeps_differences: bool

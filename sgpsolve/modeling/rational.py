@@ -94,6 +94,16 @@ class Algebra:
                     remainder[term] = left
         return quotient
 
+    def substituted(self, polynomial: Polynomial, atom: int, value: Polynomial) -> Polynomial:
+        """With `value` for each positive power of the atom."""
+        terms = []
+        for powers, coefficient in polynomial.items():
+            term = {powers: coefficient}
+            for _ in range(int(dict(powers).get(atom, 0))):
+                term = self._times(self._times(term, {((atom, -1.0),): 1.0}), value)
+            terms.append((term, 1))
+        return signomial.add(terms)
+
     def _new_form(self, node: Expression) -> Polynomial:
         if isinstance(node, Number) or (isinstance(node, Constant) and not self._symbolic):
             return signomial.constant(node.value)

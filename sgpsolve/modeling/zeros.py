@@ -4,17 +4,20 @@
     e^s - 1 = s · exprel(s)
 
 In each, the function on the right is smooth and positive, and the other factor is plain algebra.
+A power of a positive base is an exponential, r^n = e^(n·ln r), so r^n - 1 takes both in turn.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Container
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from sgpsolve.core.operators import EXPREL
 from sgpsolve.core.terms import Powers
+from sgpsolve.core.tolerances import TINY
 from sgpsolve.modeling import signomial
+from sgpsolve.modeling.checked import value_as_written
 from sgpsolve.modeling.expression import (
     Call,
     Constant,
@@ -23,12 +26,16 @@ from sgpsolve.modeling.expression import (
     Power,
     Product,
     Sum,
-    Variable,
     exp,
     has_variables,
     log,
 )
 from sgpsolve.modeling.rational import Algebra, Polynomial, raised
+
+LowerBounds = Mapping[Expression, float]
+"""By variable. It is above 0 for one that is strictly positive."""
+
+_ArgumentOf = Callable[[Expression], Expression | None]
 
 
 class Zero(NamedTuple):
@@ -38,17 +45,21 @@ class Zero(NamedTuple):
     cofactor: Expression
     distance: Expression
     """ln r or s: how far a point is from the zero, with no units."""
+    identity: tuple[int, Polynomial] | None = None
+    """An atom that is e^s, and 1 + s·exprel(s), which it equals."""
 
 
-def zero_of(node: Expression, algebra: Algebra, signed: Container[Expression]) -> Zero | None:
-    """`signed` holds the variables that may be negative."""
+def zeros_of(node: Expression, algebra: Algebra, lower: LowerBounds) -> Iterator[Zero]:
+    """Each way to write it. (1 + i)^n - 1 vanishes with n, and also with i."""
     form = algebra.form(node)
-    return _of_logarithms(form, algebra, signed) or _of_exponentials(form, algebra)
+    zero = _of_logarithms(form, algebra, lower) or _of_exponentials(form, algebra, _argument_of_exp)
+    if zero:
+        yield zero
+    if zero := _of_powers(form, algebra, lower):
+        yield zero
 
 
-def _of_logarithms(
-    form: Polynomial, algebra: Algebra, signed: Container[Expression]
-) -> Zero | None:
+def _of_logarithms(form: Polynomial, algebra: Algebra, lower: LowerBounds) -> Zero | None:
     """The form p·(w₀ + Σ wᵢ ln rᵢ), which is p·ln r with r = e^w₀·Π rᵢ^wᵢ."""
     multiple, weights = _linear_in(_argument_of_log, form, algebra)
     offset = weights.pop((), 0.0)
@@ -59,16 +70,16 @@ def _of_logarithms(
     scale = Number(math.exp(offset))
     ratio = Product([scale, *(raised(*factor) for factor in (first, *others))])
     # ln a - ln b needs a > 0 and b > 0, where a/b > 0 would let both be negative.
-    guarded = [raised(_kept_positive(r, algebra, signed), w) for r, w in others]
+    guarded = [raised(_kept_positive(r, algebra, lower), w) for r, w in others]
     within_domain = Product([scale, raised(*first), *guarded])
     mean = Call("logmean", within_domain, Number(1.0))
     vanishing = algebra.form(Sum([ratio, Number(1.0)], [1, -1]))
     return Zero(vanishing, Product([algebra.tree(multiple)], [mean]), log(ratio))
 
 
-def _of_exponentials(form: Polynomial, algebra: Algebra) -> Zero | None:
+def _of_exponentials(form: Polynomial, algebra: Algebra, argument_of: _ArgumentOf) -> Zero | None:
     """The form p·(e^a - w·e^b), which is p·w·e^b·(e^s - 1) with s = a - b - ln w."""
-    multiple, weights = _linear_in(_argument_of_exp, form, algebra)
+    multiple, weights = _linear_in(argument_of, form, algebra)
     if len(weights) != 2:
         return None
     (base, base_weight), (other, other_weight) = sorted(weights.items(), key=lambda w: len(w[0]))
@@ -76,16 +87,35 @@ def _of_exponentials(form: Polynomial, algebra: Algebra) -> Zero | None:
         return None
     parts: list[Expression] = [Number(math.log(-other_weight / base_weight))]
     for atom, power in signomial.merge_powers(other + signomial.scale_powers(base, -1)):
-        argument = _argument_of_exp(algebra.atoms[atom])
+        argument = argument_of(algebra.atoms[atom])
         assert argument is not None
         parts.append(Product([Number(power), argument]))
     s = Sum(parts, [1] * len(parts))
-    factors = [algebra.tree(multiple), algebra.tree({base: -base_weight}), Call(EXPREL.name, s)]
-    return Zero(algebra.form(s), Product(factors), s)
+    exprel = Call(EXPREL.name, s)
+    cofactor = Product([algebra.tree(multiple), algebra.tree({base: -base_weight}), exprel])
+    if base or other_weight != -base_weight or [power for _, power in other] != [1]:
+        return Zero(algebra.form(s), cofactor, s)
+    opened = algebra.form(Sum([Number(1.0), Product([s, exprel])], [1, 1]))
+    return Zero(algebra.form(s), cofactor, s, (other[0][0], opened))
+
+
+def _of_powers(form: Polynomial, algebra: Algebra, lower: LowerBounds) -> Zero | None:
+    """The form p·(a^n - b^n), with a and b positive."""
+
+    def argument_of(atom: Expression) -> Expression | None:
+        if isinstance(atom, Power) and _least(atom.base, algebra, lower) > 0:
+            return Product([atom.exponent, log(atom.base)])
+        return None
+
+    outer = _of_exponentials(form, algebra, argument_of)
+    inner = outer and _of_logarithms(outer.vanishing, algebra, lower)
+    if not (outer and inner):
+        return None
+    return inner._replace(cofactor=Product([outer.cofactor, inner.cofactor]))
 
 
 def _linear_in(
-    argument_of: Callable[[Expression], Expression | None], form: Polynomial, algebra: Algebra
+    argument_of: _ArgumentOf, form: Polynomial, algebra: Algebra
 ) -> tuple[Polynomial, dict[Powers, float]]:
     """`form` as p·Σ wᵢ·mᵢ, where each mᵢ is a product of one function's calls and p has none.
 
@@ -120,16 +150,23 @@ def _argument_of_exp(atom: Expression) -> Expression | None:
     return atom.arguments[0] if isinstance(atom, Call) and atom.function == "exp" else None
 
 
-def _kept_positive(node: Expression, algebra: Algebra, signed: Container[Expression]) -> Expression:
+def _kept_positive(node: Expression, algebra: Algebra, lower: LowerBounds) -> Expression:
     """`node`, made undefined where it is negative."""
+    return node if _least(node, algebra, lower) >= 0 else exp(log(node))
 
-    def never_negative(atom: Expression) -> bool:
-        if isinstance(atom, Constant):
-            return atom.value >= 0
-        return isinstance(atom, Variable) and atom not in signed
 
-    safe = all(
-        coefficient > 0 and all(never_negative(algebra.atoms[j]) for j, _ in powers)
-        for powers, coefficient in algebra.form(node).items()
-    )
-    return node if safe else exp(log(node))
+def _least(node: Expression, algebra: Algebra, lower: LowerBounds) -> float:
+    """A lower bound, term by term, that is as good as the sign of 1 + i or of a·b needs."""
+    if not has_variables(node):
+        return value_as_written(node)
+    least = []
+    for powers, coefficient in algebra.form(node).items():
+        atoms = [algebra.atoms[j] for j, _ in powers]
+        lows = [a.value if isinstance(a, Constant) else lower.get(a, -math.inf) for a in atoms]
+        if not powers or (coefficient > 0 and [a for _, a in powers] == [1]):
+            least.append(coefficient * math.prod(lows))
+        elif coefficient > 0 and min(lows) >= 0:
+            least.append(TINY if min(lows) > 0 else 0.0)
+        else:
+            return -math.inf
+    return math.fsum(least)

@@ -14,8 +14,8 @@ from sgpsolve.modeling.derivatives import constant_derivatives
 from sgpsolve.modeling.domains import is_discrete
 from sgpsolve.modeling.evaluation import Values, evaluate, operands
 from sgpsolve.modeling.expression import Expression, Variable, bottom_up
+from sgpsolve.modeling.lowest_terms import NEAR_ZERO
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.modeling.removable import NEAR_ZERO
 
 _Weighted = Iterator[tuple[float, Expression]]
 _T = TypeVar("_T")

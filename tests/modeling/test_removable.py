@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from sgpsolve import load, save
+from sgpsolve import load, save, solve
 from tests.reading import read, row_values
 
 HEAD = """
@@ -68,6 +68,60 @@ def test_a_mean_keeps_its_digits_at_and_near_equal_ends(text):
         assert value == pytest.approx(SPELLINGS[text](a, 7.0), rel=1e-13)
 
 
+def annuity(i, n):
+    return math.fsum((1 + i) ** -k for k in range(1, n + 1))
+
+
+def effectiveness(ntu, ratio):
+    gain = ntu * exprel(ntu * (ratio - 1))
+    return gain / (1 + ratio * gain)
+
+
+OTHER_LIMITS = {
+    "(1 - (1 + i)^-n)/i": lambda i: annuity(i, 20),
+    "(1 - (1 + i)^-20)/i": lambda i: annuity(i, 20),
+    "(1 - 1/(1 + i)^3)/i": lambda i: annuity(i, 3),
+    "(1 - (1 + i)^-N)/i": lambda i: annuity(i, 2),
+    "i*(1 + i)^n/((1 + i)^n - 1)": lambda i: 1 / annuity(i, 20),
+    "(i/12)/(1 - (1 + i/12)^(-12*n))": lambda i: 1 / annuity(i / 12, 240),
+    "(1 - exp(-N*(1 - C)))/(1 - C*exp(-N*(1 - C)))": lambda i: effectiveness(2, 1 + i),
+    "(exp(N*(C - 1)) - 1)/(C*exp(N*(C - 1)) - 1)": lambda i: effectiveness(2, 1 + i),
+    "(exp(N*(1 - C)) - 1)/(exp(N*(1 - C)) - C)": lambda i: effectiveness(2, 1 + i),
+    "(C^3 - 1)/(C - 1)": lambda i: 3 + 3 * i + i * i,
+    "(2*C - N)/(8*C^3 - N^3)": lambda i: 1 / (12 + 12 * i + 4 * i * i),
+    "(C^6 - 1)/(C - 1)": lambda i: sum((1 + i) ** k for k in range(6)),
+    "(C^1.5 - 1)/(C - 1)": lambda i: (2 + i + math.sqrt(1 + i)) / (1 + math.sqrt(1 + i)),
+    "((N + i)^2 - N^2)/i": lambda i: 4 + i,
+}
+RATES = "constants: {n: 20}\nvariables: {i: {lower: -0.5}, C: {}, N: {}}\nminimize: "
+
+
+@pytest.mark.parametrize("text", OTHER_LIMITS)
+def test_other_quotients_take_their_limits(text):
+    problem = read(RATES + text)
+    for i in (0.0, 2**-45, -(2**-30), 0.25):
+        [value] = row_values(problem, [i, 1 + i, 2])
+        assert value == pytest.approx(OTHER_LIMITS[text](i), rel=1e-12)
+
+
+def test_an_interest_rate_may_be_a_constant_zero():
+    text = "constants: {i: 0, n: 20}\nvariables: {x: {lower: 1}}\nminimize: x*(1 - (1 + i)^-n)/i"
+    result = solve(read(text))
+    assert result.objective == pytest.approx(20)
+    assert result.sensitivities["i"] == pytest.approx(-210)
+
+
+def test_a_base_that_may_be_negative_keeps_its_whole_power():
+    problem = read("variables: {x: {lower: -inf}}\nminimize: (x^6 - 1)/(x - 1)")
+    assert row_values(problem, [-2]) == pytest.approx([-21])
+
+
+def test_the_root_of_a_single_square_is_an_absolute_value():
+    problem = read(HEAD + "sqrt((a - k)^2) + sqrt(s^2) + sqrt(b^2)")
+    assert [row.name for row in problem.model.intermediates.operators] == ["abs"]
+    assert row_values(problem, [1, 5, -4]) == pytest.approx([11])
+
+
 @pytest.mark.parametrize("suffix", [".nl", ".yaml"])
 def test_a_saved_mean_is_still_one(tmp_path, suffix):
     save(read(HEAD + "(d1 - d2)/log(r) + (1 - exp(-s))/s"), tmp_path / f"p{suffix}")
@@ -85,6 +139,9 @@ def test_a_saved_mean_is_still_one(tmp_path, suffix):
         "log(1 + a)/b",
         "(exp(a) + 1)/a",
         "(1 - exp(-k*a))/k",
+        "exp(a)*(1 - (1 + k)^-20)/k",
+        "(a^1.5 - b^1.5)/(a - 2*b)",
+        "(1 - exp(-a))/(1 - k*exp(-a))",
     ],
 )
 def test_what_has_no_common_zero_is_left_as_written(text):
