@@ -23,7 +23,7 @@ from sgpsolve.modeling.families import flattened, in_array_order, named_elements
 from sgpsolve.modeling.naming import Constraints, check_unique, named_constraints
 from sgpsolve.modeling.substitution import all_nodes
 from sgpsolve.modeling.term_arrays import statement_from_arrays
-from sgpsolve.modeling.units.statement import OBJECTIVE, ConvertedStatement
+from sgpsolve.modeling.units.statement import OBJECTIVE, ConvertedStatement, slack_key
 from sgpsolve.modeling.units.unit import is_literal
 
 Objective = Expression | float | ObjectiveFunction
@@ -150,6 +150,9 @@ class Problem:
         problem = Problem(**arguments | changes)
         problem.warnings = [*self.warnings, *(w for w in problem.warnings if not self._warned(w))]
         problem.folded = self.folded
+        for constraint in problem.constraints if self.descriptions else ():
+            if (key := slack_key(str(constraint.name))) in self.descriptions:
+                problem.descriptions[key] = self.descriptions[key]
         return problem
 
     def nodes(self) -> Iterator[Expression]:
@@ -183,9 +186,14 @@ class Problem:
         self.declared_units = self._by_definition(units, "units")
         written = self.objective if isinstance(self.objective, Expression) else Number(0.0)
         converted = ConvertedStatement(
-            self.variables, written, self.constraints, self.definitions, self.declared_units, origin
+            self.variables,
+            written,
+            self.constraints,
+            self.definitions,
+            self.declared_units,
+            constants,
+            origin,
         )
-        converted.note_constants(constant for constant in constants if not is_literal(constant))
         self.variables, self.constraints = converted.variables, converted.constraints
         self.definitions = converted.definitions
         self.units, self.offsets = converted.units, converted.offsets

@@ -157,3 +157,21 @@ def test_a_result_names_the_chosen_row_and_says_what_it_holds():
     result = Result("optimal", "", variables={"a": 2.0})
     in_declared_terms(read(CHOICE + "area[a]", **{"area[M8]": 36}), result)
     assert (result.choices, result.descriptions) == ({"a": "M8"}, {"a": "area 36, steel hard"})
+
+
+def test_a_matrix_is_indexed_by_row_and_heading():
+    model = """\
+tables: {miles: pipes.csv}
+sets: {markets: [New York, Topeka, 7]}
+variables: {x: {}}
+minimize: sum(miles[p, m]*x^k for p in miles, m in markets, k in 1..2 if m != Topeka)
+"""
+    csv = ",New York,Topeka,7\nSeattle,1,2,4\nSan Diego,8,16,32\n"
+    assert rows(with_csv(csv, model)) == [{"x": 45, "x^2": 45}]
+    with pytest.raises(ProblemError, match="miles has no column 'New York'"):
+        with_csv(csv.replace("New York", "NYC"), model)
+
+
+def test_units_in_parentheses_are_pointed_out():
+    with pytest.raises(ProblemError, match=r"Write length_m\. If its heading gives units"):
+        with_csv(PIPES.replace("length", "length (m)"))

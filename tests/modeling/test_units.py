@@ -152,6 +152,7 @@ def test_converting_twice_changes_nothing(text):
         ("T - sink >= 10[degC]", "Give a difference in K"),
         ("400[K] >= T + 10[degC]", "adds two temperatures"),
         ("T >= 0", "0[degC]"),
+        ("6000[lb]/A <= 30[ksi]", "write lbf"),
         ("A >= 3[sqm]", "unknown unit 'sqm'"),
     ],
 )
@@ -205,3 +206,48 @@ def test_pint_is_imported_only_for_units():
         "sys.exit('pint' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+HEATER = """\
+variables: {m: {units: kg/s}, T: {units: degC}, torque: {units: N*m}}
+constants:
+  {dT: 10 degC, cold: 15 degC, cp: 4 kJ/kg/K, R: 8.3 J/mol/K, n: 1450 rpm, f: 50 Hz, q: cp*dT}
+minimize: m
+definitions:
+  d: """
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("m*cp*dT", "p.yaml:6: dT is in degC, so as a factor it counts from absolute zero"),
+        ("m*cp*18[degF]", "is 265.372 K; if it is a difference, give it in delta_degF"),
+        ("m*q", "dT is in degC"),
+        ("1[kW]/(m*cp)/T", "T is in degC"),
+        ("cold + dT", "d adds two temperatures"),
+        ("2*pi*n*torque", "n is in rpm"),
+    ],
+)
+def test_a_likely_mistake_with_the_right_dimensions_gets_a_warning(text, words):
+    [warning] = read(HEATER + text).warnings
+    assert words in warning
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "m*cp*(T - cold)",
+        "T*exp(-9[kJ/mol]/(R*T))",
+        "(T - cold)/T",
+        "(T + cold)/2",
+        "n*torque + 2*pi*f*torque",
+    ],
+)
+def test_a_plain_use_of_a_temperature_or_a_speed_gets_none(text):
+    assert read(HEATER + text).warnings == []
+
+
+def test_a_changed_problem_keeps_the_descriptions_of_its_constraints():
+    problem = read(ROD.replace("name: strength", "name: strength, description: no yield"))
+    assert problem.replaced().descriptions["strength.slack"] == "no yield"
+    assert "strength.slack" not in problem.replaced(constraints=[]).descriptions

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from sgpsolve.formats.syntax import unknown
 from sgpsolve.formats.syntax.members import Index, Label, Member, Members, Value, element_name
-from sgpsolve.formats.syntax.tokens import canonical, is_name, tokenize
+from sgpsolve.formats.syntax.tokens import canonical, heading_name, is_name, tokenize
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.arithmetic import value_of
-from sgpsolve.modeling.errors import ErrorLog, InputError, nearest
+from sgpsolve.modeling.errors import ErrorLog, InputError, nearest, quoted
 from sgpsolve.modeling.expression import Expression, Number
 from sgpsolve.modeling.units.conversion import Converter
 
@@ -185,9 +185,7 @@ class Scope:
                 raise AlreadyReported if key in self.broken else Waiting(key, index)
             return value
         if key in self.tables and family is None:
-            raise InputError(
-                f"{name} is a table", "Index one of its columns by the column's own name"
-            )
+            return self._cell(key, index)
         if key in self.singles or key in self.indices:
             raise InputError(f"{name} has no indices", f"Drop the [ ], or declare {name}[1..n]")
         if family is None:
@@ -196,6 +194,17 @@ class Scope:
         if cell and cell.place and cell.index[0] in index:
             error.cause = f"{cell.place()}: {error.cause}"
         raise error
+
+    def _cell(self, table: str, index: Index) -> Value:
+        """A table that is a matrix, such as one of distances, is indexed by row and heading."""
+        if len(index) != 2:
+            remedy = f"Index a column by its own name, or write {table}[row, column]"
+            raise InputError(f"{table} is a table", remedy)
+        column = f"{table}.{canonical(heading_name(str(index[1])))}"
+        if self.family(column) is None and table not in self.broken:
+            cause = f"the table {table} has no column {quoted(str(index[1]))}"
+            raise InputError(cause, "Spell its headings as the members are spelt")
+        return self.element(column, index[:1])
 
     def _unknown(self, name: str) -> Exception:
         key = canonical(name)

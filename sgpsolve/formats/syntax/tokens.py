@@ -69,6 +69,12 @@ def canonical(name: str) -> str:
     return name if name.isascii() else unicodedata.normalize("NFKC", name)
 
 
+def heading_name(heading: str) -> str:
+    """The name of a table's column: `unit cost` is unit_cost, and `2024` is _2024."""
+    name = "_".join(re.findall(r"\w+", heading))
+    return "_" + name if name[:1].isdecimal() else name
+
+
 def is_name(token: str) -> bool:
     """A name, or a table's name and its column's with a point between them."""
     name = canonical(token)

@@ -19,6 +19,9 @@ _UNDECLARED = {
 
 
 def unknown_name(name: str, guess: str | None, headings: list[str]) -> InputError:
+    if longer := next((heading for heading in headings if heading.startswith(f"{name}_")), None):
+        remedy = f"Write {longer}. If its heading gives units, put them in square brackets"
+        return InputError(f"unknown name {quoted(name)}", f"{remedy}, as in '{name} [kg/m]'")
     remedy = _UNDECLARED.get(name, "Declare it under variables or constants")
     if headings:
         remedy += f". The tables' columns are {listed(headings)}"

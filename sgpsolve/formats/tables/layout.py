@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
+from sgpsolve.formats.syntax.tokens import heading_name
 from sgpsolve.formats.tables.numbers import is_label, is_number
 from sgpsolve.formats.tables.records import SAMPLE_ROWS, Record, place, usual_width
 from sgpsolve.modeling.errors import InputError, quoted
@@ -162,5 +163,4 @@ def name_and_units(heading: str) -> tuple[str, str]:
     label, bracket, units = heading.rpartition("[")
     if not (bracket and units.endswith("]")):
         label, units = heading, ""
-    name = "_".join(re.findall(r"\w+", label))
-    return "_" + name if name[:1].isdecimal() else name, units[:-1].strip()
+    return heading_name(label), units[:-1].strip()

@@ -116,7 +116,7 @@ class ConstantEntry(Entry):
     def __init__(self, key: Scalar, value: Node, scope: Scope, maker: ConstantMaker) -> None:
         super().__init__(key, value, scope)
         self._maker, self._keys = maker, dict[str, Node]()
-        if has_attributes(value, "value"):
+        if has_attributes(value, "value") and not _mixes_values_and_units(value):
             assert isinstance(value, Map)
             self._keys = read_keys(value, _KEYS, scope.log)
             self.value = self._keys.get("value", Scalar(value.line, ""))
@@ -130,6 +130,9 @@ class ConstantEntry(Entry):
         self.scope.members.update(members_in_keys(self.value))
 
     def prepare(self, elements: Elements) -> Elements:
+        if not self._keys and _mixes_values_and_units(self.value):
+            remedy = "Put the values under a key of their own: {value: {a: 1, b: 2}, units: m}"
+            raise InputError(f"{self.written_name} has units among its values", remedy)
         self._units = units_text(self._keys.get("units"), self.scope)
         self._description = description_text(self._keys.get("description"))
         if isinstance(self.value, Scalar):
@@ -187,3 +190,12 @@ def has_attributes(node: Node, main: str) -> bool:
     return main in keys or (
         len(keys) <= 3 and not keys.isdisjoint(("units", "unit", "description"))
     )
+
+
+def _mixes_values_and_units(node: Node) -> bool:
+    """As {steel: 210, alu: 70, units: GPa} does. A member that is called units has a number."""
+    pairs = node.pairs if isinstance(node, Map) else []
+    given = {key.text.strip().lower(): value for key, value in pairs}
+    units = given.get("units")
+    is_unit = isinstance(units, Scalar) and units.text[:1].isalpha()
+    return is_unit and "value" not in given and len(given.keys() - _KEYS) > 1

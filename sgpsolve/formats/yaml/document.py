@@ -25,11 +25,12 @@ _HARMLESS_TABS = re.compile(r"^[ \t]+(?=#|$)|(?<=\S)[ \t]+", re.M)
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 _TIGHT_COMMA = re.compile(r"(?<![\w.])\d+,\d+(?![\d.])")
 _LOOSE_SEPARATOR = re.compile(r", |;")
+_BEFORE_BRACKET = re.compile(r"\w[\w.]* ?$")
+_BRACKET = re.compile(r"\[[^\]]*\]?")
 
 # What a line that YAML rejects most often needs, first match first.
 _REMEDIES = (
-    (r"\{[^}'\"]*\w\[", 'Inside { }, put quotes round an indexed name: {lower: "least[i]"}'),
-    (r":\s*\[[^\]'\"]*\w\[", 'Inside [ ], put quotes round an indexed name: ["least[1]", 2]'),
+    (r"[\d.]\s*\]+\s+[^\s#,}\]]", "Give a list its units as {value: [1, 2], units: m}"),
     (r":\s+-\s", "Remove the space after a leading minus sign, or put the expression in quotes"),
     (r"^\s*[^\W\d]\w*:[^\s]", "Put a space after the colon"),
     (r"^\s*-[^\s-]", "Put a space after the dash that starts a list entry"),
@@ -80,10 +81,26 @@ def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str]) -> InputError:
     number = min(mark.line if mark else 0, len(lines) - 1)
     if "nesting" in (error.problem or ""):
         return _too_deep(number + 1)  # the scanner, which reads ahead, has a limit of its own
+    if (bracket := _unquoted_bracket(error, lines)) is not None:
+        return bracket
     remedy = next(
         remedy for pattern, remedy in _REMEDIES if re.search(pattern, lines[number][:500])
     )
     return InputError(f"this is not valid YAML ({error.problem})", remedy, number + 1)
+
+
+def _unquoted_bracket(error: yaml.MarkedYAMLError, lines: list[str]) -> InputError | None:
+    """YAML takes the [ of x[i] or of 2[m] for the start of a list, if it is inside { } or [ ]."""
+    mark = error.problem_mark
+    if mark is None or "flow" not in (error.context or "") or mark.line >= len(lines):
+        return None
+    before, after = lines[mark.line][: mark.column], lines[mark.line][mark.column :]
+    name, index = _BEFORE_BRACKET.search(before[-60:]), _BRACKET.match(after)
+    if not (name and index):
+        return None
+    cause = f"YAML cannot read the square brackets of {quoted(name[0] + index[0])} here"
+    remedy = 'Inside { } or [ ], put quotes round the whole value, as in {lower: "least[i] + 1"}'
+    return InputError(cause, remedy, mark.line + 1)
 
 
 def _too_deep(line: int) -> InputError:

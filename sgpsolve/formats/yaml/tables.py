@@ -153,9 +153,8 @@ def _row_names(scalars: list[Scalar]) -> list[Member]:
             cause = (
                 f"two rows are named {quoted(scalar.text)}" if member != "" else "a row has no name"
             )
-            raise InputError(
-                cause, "The first column names the rows: give each its own", scalar.line
-            )
+            remedy = "Give each row its own name, or add a first column that numbers the rows"
+            raise InputError(cause, remedy, scalar.line)
         rows[member] = None
     return list(rows)
 

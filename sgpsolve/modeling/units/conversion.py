@@ -11,6 +11,8 @@ that it is positive, and T^4 is still one term.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
+from operator import is_
 from typing import NamedTuple
 
 from sgpsolve.core.operators import FUNCTIONS, LOOKUP, UnitsRule
@@ -36,11 +38,14 @@ from sgpsolve.modeling.units.dimension import (
     alike,
     coherent_text,
     described,
+    dimension,
     times,
 )
 from sgpsolve.modeling.units.factors import rebuilt, scaled, shifted, without_factors
 from sgpsolve.modeling.units.rounding import tidy
 from sgpsolve.modeling.units.unit import Unit, coherent, unit_of
+
+_ACCELERATION = dimension(length=1, time=-2)
 
 
 class Measure(NamedTuple):
@@ -64,9 +69,12 @@ class Converter:
         self._measures: dict[Expression, Measure] = {}
         self.names: dict[Expression, str] = {}
         """What messages call the definitions."""
+        self.units_met: set[str | None] = set()
 
     def measure(self, root: Expression) -> Measure:
         measures = self._measures
+        if root in measures:
+            return measures[root]
         for node in bottom_up([root], skip=measures):
             try:
                 measures[node] = self._measured(node)
@@ -88,6 +96,8 @@ class Converter:
                 if DIMENSIONLESS in (shared, found):
                     unit = coherent_text(times(shared, found))
                     remedy = f"Declare the missing units, or give a number its own as in 2[{unit}]"
+                elif _ACCELERATION in (times(shared, found, -1), times(found, shared, -1)):
+                    remedy = "lb and kg are masses: write lbf or kgf for a force, or multiply by g"
                 raise InputError(cause, remedy)
         return shared
 
@@ -124,23 +134,20 @@ class Converter:
         return excerpt(without_factors([node])[0], self.names)
 
     def _measured(self, node: Expression) -> Measure:
-        if isinstance(node, Number):
-            if node.value == 0:
-                return Measure(node, None, readings=0)
-            return Measure(node, DIMENSIONLESS)
-        if isinstance(node, Variable | Constant):
+        if type(node) is Number:
+            return Measure(node, DIMENSIONLESS) if node.value else Measure(node, None, readings=0)
+        if type(node) is Constant or type(node) is Variable:
+            self.units_met.add(node.units)
             return _symbol(node)
         below = children(node)
-        parts = [self._measures[part] for part in below]
-        variables = tuple(dict.fromkeys(v for part in parts for v in part.variables))[:2]
-        converted = [part.in_si for part in parts]
-        same = all(new is old for new, old in zip(converted, below, strict=True))
+        parts = [*map(self._measures.__getitem__, below)]
+        converted, _, variables, readings, bare = zip(*parts, strict=True)
         return Measure(
-            node if same else rebuilt(node, converted),
+            node if all(map(is_, converted, below)) else rebuilt(node, converted),
             self._dimension(node, parts),
-            variables,
-            _readings(node, parts),
-            all(part.is_bare for part in parts),
+            tuple(dict.fromkeys(chain.from_iterable(variables)))[:2],
+            _readings(node, readings),
+            all(bare),
         )
 
     def _dimension(self, node: Expression, parts: list[Measure]) -> Dimension | None:
@@ -200,11 +207,11 @@ def _symbol(node: Variable | Constant) -> Measure:
     return Measure(in_si, held.dimension, variables, readings, is_bare=False)
 
 
-def _readings(node: Expression, parts: list[Measure]) -> int | None:
-    counted = parts[1:] if isinstance(node, Call) and node.function == LOOKUP else parts
-    counts = [part.readings for part in counted if part.readings is not None]
-    if len(counts) < len(counted):
+def _readings(node: Expression, parts: Sequence[int | None]) -> int | None:
+    counted = parts[1:] if type(node) is Call and node.function == LOOKUP else parts
+    if None in counted:
         return None
+    counts = [count or 0 for count in counted]
     if isinstance(node, Sum):
         return sum(sign * count for sign, count in zip(node.signs, counts, strict=True))
     return counts[0] if isinstance(node, Call) and len(set(counts)) == 1 else None

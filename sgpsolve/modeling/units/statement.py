@@ -23,8 +23,9 @@ from sgpsolve.modeling.expression import (
 )
 from sgpsolve.modeling.units.conversion import Converter, held_unit
 from sgpsolve.modeling.units.dimension import DIMENSIONLESS
+from sgpsolve.modeling.units.doubts import is_doubtful, warn_of_doubts
 from sgpsolve.modeling.units.factors import rebuilt, shifted, without_factors
-from sgpsolve.modeling.units.unit import Unit, coherent, quantity, unit_of
+from sgpsolve.modeling.units.unit import Unit, coherent, is_literal, quantity, unit_of
 
 OBJECTIVE = "objective"
 """The objective's key among the units and the descriptions."""
@@ -52,6 +53,7 @@ class ConvertedStatement:
         constraints: Sequence[Constraint],
         definitions: Mapping[str, Expression],
         declared: Mapping[str, str],
+        constants: Sequence[Constant],
         origin: Origin,
     ) -> None:
         """`declared` has the units that were asked for the objective and the definitions."""
@@ -70,10 +72,17 @@ class ConvertedStatement:
         self.definitions = self._definitions({name: next(roots) for name in definitions})
         self.objective = self._reported(OBJECTIVE, objective, origin.objective_line)
         self.constraints = [self._constraint(row, next(roots), next(roots)) for row in constraints]
+        self._note_constants(constants)
+        met = self._converter.units_met | {constant.units for constant in constants}
+        if not origin.log.has_errors and any(map(is_doubtful, met)):
+            lines = [origin.objective_line, *map(origin.definition_lines.get, definitions)]
+            lines += [row.line for row in constraints for _ in range(2)]
+            placed = list(zip(written, lines, strict=True))
+            warn_of_doubts(sorted(placed, key=lambda entry: entry[1] or 0), origin.log)
 
-    def note_constants(self, constants: Iterable[Constant]) -> None:
+    def _note_constants(self, constants: Iterable[Constant]) -> None:
         for constant in constants:
-            if constant.units is not None:
+            if constant.units is not None and not is_literal(constant):
                 with self._reporting(constant.name, None):
                     self._note(constant.name, unit_of(constant.units))
 
@@ -158,6 +167,9 @@ class ConvertedStatement:
                 self._doubt_difference(node, unit, line)
             else:
                 unit = self._asked.get(node) or converter.natural_unit(node)
+            if (converter.measure(node).readings or 0) > 1:
+                text = f"{what} adds two temperatures, each counted from absolute zero"
+                self._origin.log.warn(f"{text}; give a difference in K or delta_degF", line)
             self._note(name, unit)
             return converter.expressed(node, unit, what)
         return node

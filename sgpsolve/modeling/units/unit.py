@@ -61,7 +61,7 @@ def literal(value: float, units: str) -> Constant:
 
 
 def is_literal(node: Expression) -> bool:
-    if not isinstance(node, Constant) or node.units is None:
+    if type(node) is not Constant or node.units is None or node.name[:1].isalpha():
         return False
     return node.name == literal(node.value, node.units).name
 
