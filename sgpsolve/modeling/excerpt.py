@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -29,7 +30,7 @@ def excerpt(node: Expression, names: Mapping[Expression, str] | None = None) -> 
         if isinstance(node, Call) and node.function == LOOKUP and (stem := _family_in(node)):
             return atom(f"{stem}[{text_of(node.arguments[0]).text}]")
         if not (below := children(node)):
-            return atom(f"{leaf_value(node):.12g}")
+            return atom("pi" if leaf_value(node) == math.pi else f"{leaf_value(node):.12g}")
         return operation(node, [text_of(part) for part in below[:LONGEST]])
 
     text = text_of(node).text

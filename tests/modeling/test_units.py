@@ -224,7 +224,9 @@ definitions:
         ("m*cp*18[degF]", "is 265.372 K; if it is a difference, give it in delta_degF"),
         ("m*q", "dT is in degC"),
         ("1[kW]/(m*cp)/T", "T is in degC"),
-        ("cold + dT", "d adds two temperatures"),
+        ("cold + dT", "adds two temperatures"),
+        ("{expr: '1[kW]/(m*cp)', units: degC}", "for a difference, write K"),
+        ("{expr: (T - cold)/2, units: degF}", "for a difference, write delta_degF"),
         ("2*pi*n*torque", "n is in rpm"),
     ],
 )
@@ -239,12 +241,20 @@ def test_a_likely_mistake_with_the_right_dimensions_gets_a_warning(text, words):
         "m*cp*(T - cold)",
         "T*exp(-9[kJ/mol]/(R*T))",
         "(T - cold)/T",
-        "(T + cold)/2",
+        "{expr: (T + cold)/2, units: degC}",
         "n*torque + 2*pi*f*torque",
     ],
 )
 def test_a_plain_use_of_a_temperature_or_a_speed_gets_none(text):
     assert read(HEATER + text).warnings == []
+
+
+@pytest.mark.parametrize("bound", ["cold + dT", "warm"])
+def test_a_sum_of_temperatures_in_a_bound_or_a_constant_gets_a_warning(bound):
+    constants = "constants: {cold: 20 degC, dT: 10 degC, warm: cold + dT, k: 3 k$}\n"
+    problem = read(f"{constants}variables: {{T: {{units: degC, lower: {bound}}}}}\nminimize: T")
+    [warning] = problem.warnings
+    assert "'cold + dT' adds two temperatures" in warning
 
 
 def test_a_changed_problem_keeps_the_descriptions_of_its_constraints():

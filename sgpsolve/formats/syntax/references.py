@@ -169,7 +169,8 @@ class References(Cursor):
     def _subscripts(self, name: str) -> list[Member | Chosen]:
         """`[i, j]`, or `[i][j]`."""
         self.descend()
-        tokens, found = self.tokens, list[Member | Chosen]()
+        tokens = self.tokens
+        found: list[Member | Chosen] = []
         while self.accept("["):
             while True:
                 value = self.scope.indices.get(tokens[self.position])

@@ -30,6 +30,7 @@ _LEADING_NUMBER = re.compile(
     re.VERBOSE,
 )
 _UNIT_START = re.compile(r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]|[°℃%$€£]|1\s*/\s*[^\W\d]|1/\(|(?<=\s)/[^\W\d]")
+_UNIT_SIGN = re.compile("[°℃%$€£]")
 _ARITHMETIC = re.compile(r"\+|\s-|(?<!\*)[*/]\s*[0-9.]+(?![0-9.]*\))")
 
 
@@ -107,7 +108,7 @@ def quantity(scalar: Scalar, scope: Scope, takes_members: bool = False) -> Expre
         if any(declared):
             return None
         text = f"1{text}"
-    is_ambiguous = bool(declared) and all(declared)
+    is_ambiguous = bool(declared) and all(declared) and not _UNIT_SIGN.search(text)
     if is_ambiguous and not number["space"]:
         return None
     try:

@@ -10,7 +10,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
-from sgpsolve.modeling.errors import ErrorLog
+from sgpsolve.modeling.errors import ErrorLog, quoted
 from sgpsolve.modeling.evaluation import operands
 from sgpsolve.modeling.expression import (
     Constant,
@@ -22,10 +22,13 @@ from sgpsolve.modeling.expression import (
     bottom_up,
     children,
 )
+from sgpsolve.modeling.units.conversion import Converter
+from sgpsolve.modeling.units.dimension import dimension
 from sgpsolve.modeling.units.factors import without_factors
 from sgpsolve.modeling.units.unit import unit_of
 
 _TURNS = re.compile(r"(rpm|rps|rev|revolution|turn|cycle)s?\b")
+_TEMPERATURE = dimension(temperature=1)
 
 Symbol = Variable | Constant
 Placed = tuple[Expression, int | None]
@@ -36,12 +39,15 @@ def is_doubtful(units: str | None) -> bool:
     return bool(units and (_TURNS.match(units) or unit_of(units).offset))
 
 
-def warn_of_doubts(written: Sequence[Placed], log: ErrorLog) -> None:
+def warn_of_doubts(written: Sequence[Placed], converter: Converter, log: ErrorLog) -> None:
     """The formulas of the constants in these expressions are looked at too."""
-    placed = [*written, *_formulas(written)]
+    placed = [*sorted(written, key=lambda entry: entry[1] or 0), *_formulas(written)]
     temperatures = _known_temperatures(root for root, _ in placed)
     seen: set[Expression] = set()
     for root, line in placed:
+        if (converter.measure(root).readings or 0) > 1:
+            text = f"{quoted(converter.shown(root))} adds two temperatures from absolute zero"
+            log.warn(f"{text}; give a difference in K or delta_degF", line)
         for node in bottom_up([root], skip=seen):
             seen.add(node)
             if type(node) is Product:
@@ -53,6 +59,21 @@ def warn_of_doubts(written: Sequence[Placed], log: ErrorLog) -> None:
                     text = f"{symbol.name} is in {symbol.units}, which counts 2*pi radians a turn"
                     remedy = "leave out the 2*pi, or give the speed in 1/min or Hz"
                     log.warn(f"{text}, and is multiplied by pi again; {remedy}", line)
+
+
+def may_be_difference(node: Expression, converter: Converter) -> bool:
+    """As `a - b` in K may be, and Q/(m*cp), which is built from no temperature."""
+    if converter.measure(node).readings is not None:
+        return False
+    if type(node) is not Product:
+        return type(node) is Sum and sum(node.signs) == 0
+
+    def outside_differences(part: Expression) -> Sequence[Expression]:
+        return () if converter.measure(part).readings == 0 else children(part)
+
+    symbols = (n for n in bottom_up([node], below=outside_differences) if isinstance(n, Symbol))
+    measures = map(converter.measure, symbols)
+    return not any(m.dimension == _TEMPERATURE and m.readings != 0 for m in measures)
 
 
 def _formulas(written: Sequence[Placed]) -> list[Placed]:

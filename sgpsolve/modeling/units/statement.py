@@ -16,14 +16,13 @@ from sgpsolve.modeling.expression import (
     Constraint,
     Expression,
     Number,
-    Sum,
     Variable,
     bottom_up,
     children,
 )
 from sgpsolve.modeling.units.conversion import Converter, held_unit
 from sgpsolve.modeling.units.dimension import DIMENSIONLESS
-from sgpsolve.modeling.units.doubts import is_doubtful, warn_of_doubts
+from sgpsolve.modeling.units.doubts import Placed, is_doubtful, may_be_difference, warn_of_doubts
 from sgpsolve.modeling.units.factors import rebuilt, shifted, without_factors
 from sgpsolve.modeling.units.unit import Unit, coherent, is_literal, quantity, unit_of
 
@@ -61,6 +60,7 @@ class ConvertedStatement:
         self._catalogues: dict[tuple[int, Unit], list[Any]] = {}
         self._asked: dict[Expression, Unit] = {}
         """The units declared for definitions, which pass to whatever is one of them alone."""
+        self._bounds: list[Placed] = []
         self.units: dict[str, str] = {}
         self.offsets: dict[str, float] = {}
         self.variables = [self._variable(variable) for variable in variables]
@@ -77,8 +77,8 @@ class ConvertedStatement:
         if not origin.log.has_errors and any(map(is_doubtful, met)):
             lines = [origin.objective_line, *map(origin.definition_lines.get, definitions)]
             lines += [row.line for row in constraints for _ in range(2)]
-            placed = list(zip(written, lines, strict=True))
-            warn_of_doubts(sorted(placed, key=lambda entry: entry[1] or 0), origin.log)
+            placed = [*zip(written, lines, strict=True), *self._bounds]
+            warn_of_doubts(placed, self._converter, origin.log)
 
     def _note_constants(self, constants: Iterable[Constant]) -> None:
         for constant in constants:
@@ -141,6 +141,7 @@ class ConvertedStatement:
         [node] = without_factors([given])
         measure = self._converter.measure(node)
         if not measure.is_bare:
+            self._bounds.append((node, variable.line))
             if role == "the step" and measure.readings == 1:
                 raise InputError(f"the step of {variable.name} is a temperature", _DIFFERENCE)
             node = self._converter.expressed(node, unit, f"{role} of {variable.name}")
@@ -167,9 +168,6 @@ class ConvertedStatement:
                 self._doubt_difference(node, unit, line)
             else:
                 unit = self._asked.get(node) or converter.natural_unit(node)
-            if (converter.measure(node).readings or 0) > 1:
-                text = f"{what} adds two temperatures, each counted from absolute zero"
-                self._origin.log.warn(f"{text}; give a difference in K or delta_degF", line)
             self._note(name, unit)
             return converter.expressed(node, unit, what)
         return node
@@ -207,13 +205,11 @@ class ConvertedStatement:
                 raise InputError(
                     f"{self._converter.shown(side)} adds two temperatures", _DIFFERENCE
                 )
-            if isinstance(other, Constant) and other.units:
+            if isinstance(other, Constant | Variable) and other.units:
                 self._doubt_difference(side, unit_of(other.units), line)
 
     def _doubt_difference(self, node: Expression, unit: Unit, line: int | None) -> None:
-        """A temperature in K may be a difference, so `a - b` may or may not be a temperature."""
-        subtracts = isinstance(node, Sum) and sum(node.signs) == 0
-        if unit.offset and subtracts and self._converter.measure(node).readings is None:
+        if unit.offset and may_be_difference(node, self._converter):
             text = f"{quoted(self._converter.shown(node))} is taken as a temperature in {unit.text}"
             self._origin.log.warn(f"{text}; for a difference, write {unit.from_zero.text}", line)
 
