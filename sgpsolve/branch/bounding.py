@@ -148,16 +148,16 @@ class Propagation:
             count = (exponential(value) if self.logged[column] else value) / step
             if not abs(count) < 1e12:  # beyond this, rounding errors approach a step
                 return value
-            member = step * way * ceil(way * count - MEMBERSHIP - 1e-12 * abs(count))
+            member: float = step * way * ceil(way * count - MEMBERSHIP - 1e-12 * abs(count))
             return logarithm(member) if self.logged[column] else member
         first, last = self.list_starts[column], self.list_starts[column + 1]
         if first == last:
             return value
         value -= way * DISTINCT * (1.0 if self.logged[column] else min(abs(value), LARGEST_BOUND))
         for place in range(last - first):
-            member = self.listed[first + place if way > 0 else last - 1 - place]
-            if way * member >= way * value:
-                return member
+            listed: float = self.listed[first + place if way > 0 else last - 1 - place]
+            if way * listed >= way * value:
+                return listed
         return way * inf
 
     def _wake(self, column: int) -> None:

@@ -1,4 +1,4 @@
-"""Where to split a box: reliability branching, on discrete columns first and then spatially.
+"""Where to split a box: reliability branching, on discrete columns and spatially.
 
 A column's pseudocost is the gain in the bound that splitting it has brought, for each unit of its
 violation. Until it has one, both parts are solved on trial (Achterberg, Koch and Martin 2005).
@@ -20,6 +20,9 @@ RELIABLE = 2
 
 TRIALS = 6
 """The most columns tried at one node."""
+
+DISCRETE_FIRST = 2.0
+"""A spatial split must promise this many times the gain of a discrete one, since it never ends."""
 
 NARROWEST = 1e-9
 """A range this small beside its ends is the linear program's tolerance, and is not split."""
@@ -55,6 +58,11 @@ def fractional(relaxation: Relaxation, region: Region) -> tuple[Indices, Floats,
     return discrete[apart], below, above, (x[apart] - below) / (above - below)
 
 
+def _promise(parts: list[Branch]) -> float:
+    lesser, greater = sorted(part.estimate for part in parts)
+    return 0.8 * lesser + 0.2 * greater
+
+
 class Brancher:
     def __init__(self, relaxation: Relaxation, root: Region) -> None:
         self._relaxation, graph = relaxation, relaxation.graph
@@ -83,8 +91,22 @@ class Brancher:
         if region.x is None or region.duals is None:
             return None
         columns, _, _, shares = fractional(self._relaxation, region)
-        if len(columns):
-            return self._choose(region, columns, np.array([shares, 1 - shares]), None)
+        if not len(columns):
+            return self._split_spatially(region, TRIALS)
+        parts = self._choose(region, columns, np.array([shares, 1 - shares]), None, TRIALS)
+        if len(parts) < 2 or not len(self._relaxation.graph.nonlinear):
+            return parts
+        others = self._split_spatially(region, 2)
+        if others is None:
+            return parts
+        return (
+            others
+            if len(others) < 2 or _promise(others) > DISCRETE_FIRST * _promise(parts)
+            else parts
+        )
+
+    def _split_spatially(self, region: Region, trials: int) -> list[Branch] | None:
+        assert region.x is not None and region.duals is not None
         widths = self._widths(region)
         errors, costs = np.zeros((2, len(widths)))
         self._relaxation.envelopes.blame(region.x, region.duals, widths, errors, costs)
@@ -93,7 +115,7 @@ class Brancher:
             return None
         errors, costs, widths = errors[columns], costs[columns], widths[columns]
         blame = costs / max(costs.max(), 1e-300) + 0.1 * errors / errors.max()
-        return self._choose(region, columns, np.array([widths, widths]), blame)
+        return self._choose(region, columns, np.array([widths, widths]), blame, trials)
 
     def split_widest(self, region: Region) -> list[Branch] | None:
         """For a box whose relaxation gives no guidance. None if nothing can be split."""
@@ -115,16 +137,16 @@ class Brancher:
         return np.where(can_split, np.minimum(widths / self._root_widths, 2.0), 0.0)
 
     def _choose(
-        self, region: Region, columns: Indices, distances: Floats, blame: Floats | None
+        self, region: Region, columns: Indices, distances: Floats, blame: Floats | None, trials: int
     ) -> list[Branch]:
         counts, gains = self._counts[:, columns], self._gains[:, columns]
-        average = gains.sum() / counts.sum() if gains.any() else 1.0
+        average = gains.sum() / counts.sum() if gains.any() else 1e-12
         estimates = distances * (gains + 0.1 * average) / (counts + 0.1)
         least = 1e-3 * estimates.max()
         scores = (estimates[0] + least) * (estimates[1] + least)
         if blame is not None:
             scores = np.sqrt(scores) * blame
-        order = (-scores).argsort(kind="stable")[:TRIALS].tolist()
+        order = (-scores).argsort(kind="stable")[:trials].tolist()
         best: list[Branch] = []
         best_score = -1.0
         for k in order:
@@ -145,7 +167,7 @@ class Brancher:
 
     def _point(self, region: Region, column: int, is_fractional: bool) -> float:
         assert region.x is not None
-        low, high = region.lower[column], region.upper[column]
+        low, high = float(region.lower[column]), float(region.upper[column])
         at = min(max(float(region.x[column]), low), high)
         if is_fractional:
             return at

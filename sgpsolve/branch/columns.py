@@ -7,11 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats
 from sgpsolve.branch import outward, quadratics
 from sgpsolve.branch.builder import CONSTANT, Affine, combine, constant_of
 from sgpsolve.branch.curves import Curve
-from sgpsolve.branch.functions import ENTROPY, EXP, LOG, SQUARE, Functions, power_curve
+from sgpsolve.branch.functions import ENTROPY, EXP, LOG, Functions, power_curve
 from sgpsolve.branch.perspectives import numerator, regrouped
 from sgpsolve.branch.squares import Signomial, completed
 from sgpsolve.branch.variables import Variables
@@ -96,7 +95,7 @@ class Columns:
                 pair = min(factors), max(factors)
                 form[pair] = form.get(pair, 0.0) + coefficient * scale
             else:
-                parts.append((coefficient * scale, self._product(factors)))
+                parts.append((coefficient * scale, builder.product(factors)))
         return quadratics.restate(builder, form, combine(parts), side)
 
     def _perspective(self, j: int, divisor: int, top: Signomial) -> Affine:
@@ -169,18 +168,14 @@ class Columns:
         for expression, exponent in self._merged(dict(powers)):
             number = constant_of(expression)
             if number is not None and (number > 0 or (exponent > 0 and exponent.is_integer())):
-                scale *= (
-                    outward.power(abs(number), exponent) * (-1 if number < 0 else 1) ** exponent
-                )
+                scale *= _power(number, exponent)
                 continue
             if exponent == 0.5 and self.builder.is_sum_of_squares(expression):
                 expression, exponent = {self.builder.norm(expression): 1.0}, 1.0
             multiple, column = self.builder.as_multiple(expression)
             if multiple < 0 and not exponent.is_integer():
                 multiple, column = 1.0, self.builder.as_column(expression)
-            scale *= (
-                outward.power(abs(multiple), exponent) * (-1 if multiple < 0 else 1) ** exponent
-            )
+            scale *= _power(multiple, exponent)
             if not exponent.is_integer():
                 self.builder.restrict(column, 0.0, math.inf)
             factors[column] = factors.get(column, 0.0) + exponent
@@ -196,8 +191,7 @@ class Columns:
             if operator is operators.EXP:
                 exponents.append((powers.pop(j), self.total(argument)))
             elif (row := self._chosen_row(operator, argument)) is not None and operator.is_positive:
-                entries = np.array(operator.table) ** powers.pop(j)
-                merged.append((self.variables.entry(row, entries), 1.0))
+                merged.append(self.variables.power_of_entry(row, operator.table, powers.pop(j)))
             elif (joined := self._joined(j, powers)) is not None:
                 merged.append((joined, 1.0))
         if exponents:
@@ -234,29 +228,10 @@ class Columns:
         """Whether variable i can come near enough to the shift for their sum not to lose it."""
         return 0 < abs(shift) < 1e3 * min(max(map(abs, self.builder.range(self.value(i)))), 1e3)
 
-    def _product(self, factors: dict[int, float]) -> Affine:
-        builder = self.builder
-        if not factors:
-            return {CONSTANT: 1.0}
-        exponents: Floats = np.array(list(factors.values()))
-        if len(factors) > 1 and all(builder.lower[j] > 0 for j in factors):
-            is_convex = (exponents < 0).all()
-            if is_convex or (len(factors) > 2 and (exponents % 1 != 0).any()):
-                return builder.exp(combine((a, builder.log({j: 1.0})) for j, a in factors.items()))
-        above = {j: a for j, a in factors.items() if a > 0}
-        below = {j: -a for j, a in factors.items() if a < 0}
-        if not below or len(factors) == 1:
-            first = builder.monomial(factors)
-        elif not above:
-            first = builder.power(builder.monomial(below), -1.0)
-        else:
-            first = builder.divide(builder.monomial(above), below)
-        if len(factors) == 2 and exponents.sum() == 1:
-            a, b = sorted(factors, key=lambda j: -factors[j])
-            if builder.lower[b] >= 0 and (builder.lower[a] >= 0 or factors[a] == 2):
-                curve = SQUARE if factors[a] == 2 else power_curve(factors[a])
-                builder.note_perspective(first, a, b, curve)
-        return {first: 1.0}
+
+def _power(number: float, exponent: float) -> float:
+    """The exponent is whole if the number is negative."""
+    return outward.power(abs(number), exponent) * (-1 if number < 0 and exponent % 2 else 1)
 
 
 def _lone_variable(signomial: Signomial) -> int | None:

@@ -232,7 +232,8 @@ class Envelopes:
         at = min(max(x[a], low), high)
         slope, intercept = curve.line(low, high, at, side)
         value = min(max(curve.value(at), -1e30), 1e30)
-        return min(side * (value - x[w]), side * (value - slope * at - intercept))
+        excess = side * (value - x[w])
+        return min(excess, side * (value - slope * at - intercept))
 
 
 def _spread(low: float, high: float, place: int, count: int) -> float:

@@ -25,6 +25,8 @@ class Functions(Builder):
         super().__init__()
         self.square_roots: dict[int, int] = {}
         """For the column of each square, the column that is squared."""
+        self.reciprocals: dict[int, int] = {}
+        """Those that are known without a curve, as a table's are."""
 
     def exp(self, expression: Affine) -> Affine:
         if (number := constant_of(expression)) is not None and number < 700:
@@ -50,6 +52,8 @@ class Functions(Builder):
     def power(self, column: int, exponent: float) -> int:
         if exponent == 1 or (exponent > 0 and self.is_binary(column)):
             return column
+        if exponent == -1 and column in self.reciprocals:
+            return self.reciprocals[column]
         if exponent == 2:
             square = self.products[column, column] = self.apply(SQUARE, column)
             self.square_roots[square] = column
@@ -64,14 +68,37 @@ class Functions(Builder):
     def times(self, a: int, b: int) -> int:
         return self.power(a, 2.0) if a == b else self.multiply(a, b)
 
-    def monomial(self, factors: dict[int, float]) -> int:
+    def product(self, factors: dict[int, float]) -> Affine:
+        """Of columns, each with its exponent, kept convex or concave where it is."""
+        if not factors:
+            return {CONSTANT: 1.0}
+        above = {j: a for j, a in factors.items() if a > 0}
+        below = {j: -a for j, a in factors.items() if a < 0}
+        if len(factors) > 1 and all(self.lower[j] > 0 for j in factors):
+            has_roots = len(factors) > 2 and any(a % 1 for a in factors.values())
+            if has_roots or not above:
+                return self.exp(combine((a, self.log({j: 1.0})) for j, a in factors.items()))
+        if not below or len(factors) == 1:
+            column = self._monomial(factors)
+        elif not above:
+            column = self.power(self._monomial(below), -1.0)
+        else:
+            column = self._divide(self._monomial(above), below)
+        if len(factors) == 2 and sum(factors.values()) == 1:
+            a, b = sorted(factors, key=lambda j: -factors[j])
+            if self.lower[b] >= 0 and (self.lower[a] >= 0 or factors[a] == 2):
+                curve = SQUARE if factors[a] == 2 else power_curve(factors[a])
+                self.note_perspective(column, a, b, curve)
+        return {column: 1.0}
+
+    def _monomial(self, factors: dict[int, float]) -> int:
         return reduce(self.times, [self.power(j, factors[j]) for j in sorted(factors)])
 
-    def divide(self, top: int, factors: dict[int, float]) -> int:
+    def _divide(self, top: int, factors: dict[int, float]) -> int:
         """w = a·(1/b) keeps the convexity of 1/b, and a = w·b adds McCormick rows of its own."""
-        bottom = self.monomial(factors)
+        bottom = self._monomial(factors)
         if len(factors) == 1:
-            reciprocal = self.monomial({j: -a for j, a in factors.items()})
+            reciprocal = self._monomial({j: -a for j, a in factors.items()})
         else:
             reciprocal = self.power(bottom, -1.0)
         quotient = self.times(top, reciprocal)

@@ -6,6 +6,7 @@ It fixes binaries, shrinks big-M coefficients, and links bounds to the binaries 
 from __future__ import annotations
 
 import math
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -35,7 +36,7 @@ def probe(relaxation: Relaxation, region: Region) -> Graph | None:
     graph = relaxation.graph
     is_binary = (graph.members.steps == 1) & ~graph.members.logged
     is_binary &= (region.lower == 0) & (region.upper == 1)
-    rows = Rows(*(part.copy() for part in graph.rows))
+    rows = deepcopy(graph.rows)
     entry_row, cuts = rows.entry_row, []
     for j in graph.discrete[is_binary[graph.discrete]][:MOST_BINARIES].tolist():
         if region.is_empty or relaxation.is_late:

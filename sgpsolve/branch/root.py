@@ -65,9 +65,16 @@ def suitable_spaces(model: Model, box: Box, cutoff: float) -> list[Space]:
     """Those worth trying, the most promising first."""
 
     rows, count = model.rows, model.variable_count
-    is_signed = np.append(~box.positive, np.zeros(rows.column_count - count, bool))
+    is_signed, lifted = ~box.positive, model.intermediates
+    is_lifted = rows.entry_column >= count
+    if lifted is not None:
+        is_signed = np.append(
+            is_signed, lifted.where(lambda row: not (row.is_positive or row.keeps_sign))
+        )
+        is_entry = np.append(np.zeros(count, bool), lifted.where(lambda row: bool(row.table)))
+        is_lifted &= ~is_entry[rows.entry_column]
     degrees = sum_by(rows.entry_term, np.abs(rows.exponents - 1) + 1, rows.term_count)
-    is_curved = (degrees > 1) | marked(rows.entry_term[rows.entry_column >= count], len(degrees))
+    is_curved = (degrees > 1) | marked(rows.entry_term[is_lifted], len(degrees))
     is_plain = marked(rows.entry_row[is_signed[rows.entry_column]], rows.row_count)
     in_logs = is_curved & ~is_plain[rows.term_row]
     if not in_logs.any():

@@ -32,7 +32,8 @@ class SafeBound:
         self.starts, self.columns, self.values, self.row_lower, self.row_upper = rows
         self.noise = noise
         self.reduced, self.sizes = np.zeros(column_count), np.zeros(column_count)
-        self.lower, self.upper = np.zeros(column_count), np.zeros(column_count)
+        self.lower: Floats = np.zeros(column_count)
+        self.upper: Floats = np.zeros(column_count)
         self.bound = -inf
 
     def compute(

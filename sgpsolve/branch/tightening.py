@@ -12,8 +12,12 @@ import numpy as np
 from sgpsolve.algebra.arrays import Indices
 from sgpsolve.branch.relaxation import Region, Relaxation
 
-NEGLIGIBLE = 0.01
-"""A column is left alone if its estimators' error is below this share of the relative gap."""
+NEGLIGIBLE = (0.001, 0.01)
+"""A column is left alone if its estimators' error is below this share of the relative gap: in x,
+where terms may cancel and so magnify it, and in ln x."""
+
+WIDEST_GAP = 0.3
+"""A wider gap says no more about which errors matter."""
 
 TOUCHING = 1e-3
 """An end that a solution comes within this share of the range of can hardly move."""
@@ -55,5 +59,5 @@ def _loose(relaxation: Relaxation, region: Region) -> Indices:
     relaxation.envelopes.measure(float(in_logs), errors)
     gap = relaxation.cutoff - region.bound
     gap /= 1.0 if in_logs else max(abs(relaxation.cutoff), 1e-9)
-    least = NEGLIGIBLE * min(gap if gap < 1 else 1.0, 0.3, errors.max())
-    return graph.nonlinear[errors[graph.nonlinear] >= least * (1.0 if in_logs else 0.1)]
+    least = NEGLIGIBLE[in_logs] * min(WIDEST_GAP, gap, errors.max())
+    return np.compress(errors[graph.nonlinear] >= least, graph.nonlinear)

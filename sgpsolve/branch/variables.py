@@ -5,6 +5,7 @@ first, and the other follows from it if that is needed too.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -73,6 +74,17 @@ class Variables:
             column, outward.down(float(entries.min())), outward.up(float(entries.max()))
         )
         return {column: 1.0}
+
+    def power_of_entry(self, j: int, table: Sequence[float], power: float) -> tuple[Affine, float]:
+        """As an entry of the table of powers, with an exponent of 1 or -1. A divisor stays one, so
+        that it gets a quotient's estimators.
+        """
+        entries = np.array(table) ** abs(power)
+        entry = self.entry(j, entries)
+        if power < 0 and CONSTANT not in entry:
+            reciprocal = self._builder.as_column(self.entry(j, 1 / entries))
+            self._builder.reciprocals[self._builder.as_column(entry)] = reciprocal
+        return entry, math.copysign(1.0, power)
 
     def finish(self) -> tuple[Indices, Indices]:
         """The column that holds each variable, and the columns that make a point a design."""
