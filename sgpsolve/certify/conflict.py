@@ -11,6 +11,7 @@ from sgpsolve.algebra.arrays import Floats
 from sgpsolve.certify.domains import with_domains
 from sgpsolve.certify.elastic import Sides, elastic_model
 from sgpsolve.certify.infeasibility import (
+    as_linear,
     convex_in_logs,
     convex_in_variables,
     proves_infeasible,
@@ -28,6 +29,8 @@ Solver = Callable[[Model, Box, Floats], Assessment | None]
 
 MOST_TO_FILTER = 40
 """Larger conflicts are reported as the multipliers give them, without a solve for each member."""
+COEFFICIENT_ERROR = 1e-12
+"""A proof must hold with each term off by this share, so that 0.1 + 0.2 may equal 0.3."""
 NEGLIGIBLE = 1e-6
 """A multiplier below this share of the largest is what a barrier leaves on a slack row."""
 
@@ -60,12 +63,23 @@ class ConflictFinder:
         sizes = self._check.assess(x, 0 * model.directions).row_sizes
         self._sizes = np.where(np.isfinite(sizes) & (sizes > TINY), sizes, 1.0)
         """These measure the constraints that have no scale of their own."""
-        empty = Propagator(model, tolerance=DEFAULT_TOLERANCE).explain(box, deadline=self._deadline)
+        empty = Propagator(model, tolerance=COEFFICIENT_ERROR).explain(box, deadline=self._deadline)
         if empty is not None:
             conflict = self._from_propagation(sides, empty, start)
             if not set(conflict.names).isdisjoint(model.constraint_names):  # else it is a pole
                 return Feasibility(conflict=conflict)
-        return self._by_elastic_models(sides, start) if len(sides.sign) else Feasibility(point=x)
+        found = self._by_elastic_models(sides, start) if len(sides.sign) else Feasibility(point=x)
+        return found if found.conflict and found.conflict.proved else self._term_by_term() or found
+
+    def _term_by_term(self) -> Feasibility | None:
+        if (relaxed := as_linear(self._model, self._box)) is None:
+            return None
+        finder = ConflictFinder(OptimalityCheck(*relaxed), self._solver, self._deadline)
+        conflict = finder.examine(np.full(len(relaxed[1]), np.nan)).conflict
+        if conflict is None or not conflict.proved:
+            return None
+        names = [name for name in conflict.names if not name.startswith(".")]  # a product's sign
+        return Feasibility(conflict=Conflict(names, None, True, None))
 
     def _from_propagation(self, sides: Sides, empty: EmptyBox, start: Floats) -> Conflict:
         """Propagation is the proof. The elastic model adds how far the members are from holding."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from sgpsolve.algebra.arrays import Floats, Mask, sum_by
 from sgpsolve.certify.lifted import Entries, LiftedProblem
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.saddle_point import SaddlePoint
+from sgpsolve.certify.scales import NEAR_ZERO
 from sgpsolve.core.model import Model
 
 CLEARLY_NEGATIVE = -1e-4
@@ -18,11 +19,13 @@ then gains about the tolerance."""
 PRICED = 1e-5
 """A row or bound is kept if a move by its own size would cost this share of the objective."""
 STEP = 0.1
-FLAT = 0.1
-"""Below this curvature, third-order terms can outweigh the second within STEP."""
+FLAT, LEVEL = 0.1, 1e-3
+"""Below the first curvature, third-order terms can outweigh the second within STEP. Below the
+second, the way down may be curved as well."""
 MOST_FLAT = 3
 LARGEST_PROBED = 16
-"""Variables. Flat directions are tried one by one, and larger models commonly have many."""
+"""Variables. Larger models commonly have many flat directions, so in them only the variables of
+terms that vanish to third order are tried."""
 LARGEST_DENSE = 300
 """Free unknowns, up to which all the eigenvalues are found."""
 LANCZOS_STEPS = 30
@@ -30,22 +33,85 @@ DEPENDENT = 1e-12
 """An eigenvalue of J'J below this share of the largest belongs to a tangent."""
 
 
-def downhill_points(check: OptimalityCheck, at: Assessment, deadline: float) -> list[Floats]:
+class WaysDown(NamedTuple):
+    downhill: list[Floats]
+    """Points that are lower, to second order or by their values."""
+    flat: list[Floats]
+    """Points along directions in which only a descent from there can tell."""
+
+
+def downhill_points(
+    check: OptimalityCheck, at: Assessment, is_convex: bool, deadline: float
+) -> WaysDown:
     """A step each way along the most negative curvature that the priced constraints allow.
 
     Constraints that are tight but carry no multiplier are let go, as one of the two steps may
-    leave them on the right side. Where the curvature is nil, the steps are tried for a gain.
+    leave them on the right side. `is_convex` says that the engine has seen no negative curvature.
     """
-    problem = LiftedProblem(check, deadline)
-    if at.subgradient.shifts is not None or not problem.has_hessian:
+    if not check.has_objective or at.subgradient.shifts is not None:
+        return WaysDown([], [])
+    irregular = np.sin(np.arange(1.0, len(at.x) + 1) ** 2)
+    flat = _steps(check, at, irregular * _degenerate_variables(check, at))
+    if is_convex and not _may_be_flat(check.model):
+        return WaysDown([], flat)
+    curvatures, directions = _curvatures(LiftedProblem(check, deadline), at)
+    if len(curvatures) and curvatures[0] < CLEARLY_NEGATIVE:
+        points = _steps(check, at, directions[:, 0])
+        return WaysDown(
+            sorted(points, key=lambda x: -np.abs((x - at.x) / at.scales[: len(x)]).sum()), flat
+        )
+    weak = directions[:, curvatures < FLAT]
+    if not weak.size or not _may_be_flat(check.model):
+        return WaysDown([], flat)
+    trials = [weak @ weak.sum(axis=0), weak.sum(axis=1), *weak.T[:MOST_FLAT]]
+    lower = [x for trial in trials for x in _steps(check, at, trial) if _is_lower(check, at, x)]
+    return WaysDown(
+        lower[:2], flat or _steps(check, at, directions[:, curvatures < LEVEL].sum(axis=1))
+    )
+
+
+def _steps(check: OptimalityCheck, at: Assessment, direction: Floats) -> list[Floats]:
+    if not direction.any():
         return []
+    step = STEP * at.scales[: len(at.x)] * direction / np.abs(direction).max()
+    return [check.box.clip(at.x + step), check.box.clip(at.x - step)]
+
+
+def _degenerate_variables(check: OptimalityCheck, at: Assessment) -> Mask:
+    """The free variables of terms that vanish to third order, as x^3 does at 0, or of roots at 0
+    that the Lagrangian would gain by raising, as at the tip of a distance that is maximised.
+    """
+    model, count, evaluator = check.model, len(at.x), check.evaluator
+    at_zero = np.abs(at.point) < NEAR_ZERO * at.scales
+    at_zero[:count] &= np.abs(at.gradient) * at.scales[:count] <= PRICED * at.objective_size
+    if not at_zero.any():
+        return at_zero[:count]
+    priced = np.append(True, np.abs(at.multipliers) * at.row_sizes > PRICED * at.objective_size)
+    chosen = at_zero & evaluator.under_root
+    chosen[:count] = False
+    chosen[count:] &= at.definition_weights < 0
+    matrices = [(model.rows, priced)]
+    if model.intermediates is not None:
+        matrices.append((model.intermediates.arguments, at.definition_weights != 0))
+    for matrix, matters in matrices:
+        vanishing = at_zero[matrix.entry_column] & matters[matrix.entry_row]
+        orders = sum_by(matrix.entry_term, matrix.exponents * vanishing, matrix.term_count)
+        chosen[matrix.entry_column[vanishing & (orders > 2)[matrix.entry_term]]] = True
+    return evaluator.variables_under(chosen) & (check.box.lower < check.box.upper)
+
+
+def _curvatures(problem: LiftedProblem, at: Assessment) -> tuple[Floats, Floats]:
+    """Rising, with their directions in the variables as columns."""
+    nothing = np.zeros(0), np.zeros((len(at.x), 0))
+    if not problem.has_hessian:
+        return nothing
     point, weights = problem.from_assessment(at)
     gradient, least = problem.gradient(point, weights)[0], PRICED * at.objective_size
     free = (np.abs(gradient) <= least) & (problem.lower < problem.upper)
     kept = problem.is_equality | (np.abs(weights) * point.sizes > least)
     kept[0] = False
     if not free.any():
-        return []
+        return nothing
     matrix, (row, column, values) = problem.matrix, problem.hessian(point, weights, 0 * gradient)
     hessian = _part(Entries(row, column, values / at.objective_size), free, free)
     slopes = point.slopes / point.sizes[matrix.entry_row]
@@ -54,25 +120,13 @@ def downhill_points(check: OptimalityCheck, at: Assessment, deadline: float) -> 
     if shape[1] <= LARGEST_DENSE:
         curvatures, axes = _dense_curvatures(hessian, jacobian, shape)
     else:
-        curvatures, axes = _sparse_curvatures(hessian, jacobian, shape, deadline)
+        curvatures, axes = _sparse_curvatures(hessian, jacobian, shape, problem.deadline)
     directions = np.zeros((len(free), len(curvatures)))
     directions[free] = axes
-    directions, scales = directions[: len(at.x)], point.scales[: len(at.x)]
-
-    def steps(direction: Floats) -> list[Floats]:
-        step = STEP * scales * direction / np.abs(direction).max()
-        return [check.box.clip(at.x + step), check.box.clip(at.x - step)] if direction.any() else []
-
-    if len(curvatures) and curvatures[0] < CLEARLY_NEGATIVE:
-        return sorted(steps(directions[:, 0]), key=lambda x: -np.abs((x - at.x) / scales).sum())
-    flat = directions[:, curvatures < FLAT]
-    if not flat.size or not may_be_flat(check.model):
-        return []
-    trials = [flat @ flat.sum(axis=0), flat.sum(axis=1), *flat.T[:MOST_FLAT]]
-    return [x for trial in trials for x in steps(trial) if _is_lower(check, at, x)][:2]
+    return curvatures, directions[: len(at.x)]
 
 
-def may_be_flat(model: Model) -> bool:
+def _may_be_flat(model: Model) -> bool:
     """Is the model small, and might it fall only beyond second order, as x^3 does at 0?"""
     if model.variable_count > LARGEST_PROBED:
         return False

@@ -119,6 +119,14 @@ class Evaluator:
             self._apply_operators(level.members, found)
         return found
 
+    def variables_under(self, columns: Mask) -> Mask:
+        """The variables among these columns, and those that the intermediates are made of."""
+        used = columns.copy()
+        for members, products, _ in reversed(self.levels):
+            matrix = products.matrix
+            used[matrix.entry_column[used[self.count + members][matrix.entry_row]]] = True
+        return used[: self.count]
+
     def term_errors(self, products: Products, terms: Floats, found: Extended) -> Floats:
         """A bound on the rounding in each term: its own, and what its factors bring."""
         sizes = np.abs(terms)

@@ -20,6 +20,8 @@ FADED = 1e-5
 """A term below this share of its row has faded. A verified point has left it a tenth of that."""
 WEIGHTY = 1e-4
 """A row matters if a relative change in it changes the objective by this share as much."""
+CROWD = 1e-3
+"""Were this much of the objective fading, the point would not have passed the check."""
 LEVEL = 1e-9
 """Rates are of order 1, and the linear program gives them to about this."""
 GROWTH_COST = 100.0
@@ -51,6 +53,7 @@ def faded_terms(
     effects = terms * weights[row]
     costs = faded & (effects > 0)
     if costs.any():
+        costs[costs] = ~_among_many(effects[costs] / size)
         rising, column = matrix.exponents > 0, matrix.entry_column
         shrinks = np.where(rising, may_shrink[column], may_grow[column])
         grows = np.where(rising, may_grow[column], may_shrink[column]) & ~faded[matrix.entry_term]
@@ -58,6 +61,13 @@ def faded_terms(
         row_grows[0] = False
         costs &= marked(matrix.entry_term[shrinks], len(terms)) | row_grows[row]
     return Faded(effects, faded, costs)
+
+
+def _among_many(costs: Floats) -> Mask:
+    """Costs that are small only as like parts of a long sum, which has not faded."""
+    ordered = np.sort(costs)
+    crowded: Mask = ordered.cumsum()[ordered.searchsorted(2 * costs) - 1] > CROWD
+    return crowded
 
 
 def fading_rates(

@@ -17,7 +17,7 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model, ObjectiveFunction
-from sgpsolve.modeling.errors import Fault, ProblemError, quoted
+from sgpsolve.modeling.errors import InputError, ProblemError, quoted
 from sgpsolve.presolve.start import plain_start
 
 STEPS = (1e-7, 1e-4, 1e-3, 1e-2, 1e-1)
@@ -52,7 +52,7 @@ def refuse_bad_function(model: Model, box: Box, given: Floats) -> None:
         return
     start = plain_start(box.lower, box.upper, box.positive, given)
     if (mismatch := gradient_mismatch(model, box, start)) is not None:
-        raise ProblemError.of(None, Fault(mismatch, "Correct the gradient"))
+        raise ProblemError.of(None, InputError(mismatch, "Correct the gradient"))
 
 
 def gradient_mismatch(model: Model, box: Box, x: Floats) -> str | None:
@@ -129,8 +129,8 @@ def _unpacked(returned: Any, count: int) -> tuple[float, Floats]:
             raise TypeError
     except (TypeError, ValueError):
         cause = f"the objective function returned {quoted(str(returned))}"
-        raise ProblemError.of(None, Fault(cause, remedy)) from None
+        raise ProblemError.of(None, InputError(cause, remedy)) from None
     if gradient.shape != (count,):
         cause = f"the objective function's gradient has shape {gradient.shape}, not ({count},)"
-        raise ProblemError.of(None, Fault(cause, remedy))
+        raise ProblemError.of(None, InputError(cause, remedy))
     return value, gradient

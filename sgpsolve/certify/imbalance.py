@@ -15,6 +15,7 @@ from sgpsolve.algebra.arrays import Floats, Mask, marked, sum_by
 from sgpsolve.certify.fading import WEIGHTY, faded_terms
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.scales import NEAR_ZERO
+from sgpsolve.core.operators import IDENTITY
 from sgpsolve.core.terms import TermMatrix
 
 BALANCED = 1e-4
@@ -23,6 +24,8 @@ ROOM_IN_LOGS = 1e-2
 """A positive variable should have relative accuracy, so it has room until this near its bound."""
 CANCELLING = 1e4
 """Where parts this much larger than the objective cancel, a balance within τ proves little."""
+DOUBTFUL, UNROUNDED = 1e-2, 1e-11
+"""A miss is doubtful above this share of some term, unless below this share of the largest."""
 SMALL_MODEL = 50
 """Constraints. In larger models some remote part commonly fades away or has no effect at all."""
 
@@ -52,13 +55,25 @@ def imbalance(check: OptimalityCheck, at: Assessment, tolerance: float) -> Imbal
         )
         beside = _beside_objective(model.rows) & weighty
         costs &= beside[model.rows.term_row]
+        is_open = check.scales.avoids_zero[model.rows.entry_column]
+        costs &= marked(model.rows.entry_term[is_open], len(costs))
         if model.is_signomial:
             unbalanced, fading = _in_large_model(check, at, unbalanced, weights * weighty, beside)
             fading *= np.isinf(room) | (room == x)
     inside = (box.lower < x) & (x < box.upper)
     cancels = (at.pulls * np.abs(x)).max(initial=0.0, where=inside) > CANCELLING * at.objective_size
-    needed = not model.is_signomial or bool(unbalanced.any() or cancels or costs.any())
+    is_plain = model.is_signomial or (is_large and _has_only_differences(check))
+    needed = not is_plain or bool(unbalanced.any() or costs.any() or (cancels and not is_large))
     return Imbalance(needed, not is_large or bool(costs.any()), fading)
+
+
+def _has_only_differences(check: OptimalityCheck) -> bool:
+    """Would the model be a signomial, if its differences were multiplied out?"""
+    parts, evaluator = check.model.intermediates, check.evaluator
+    if parts is None or check.model.objective_function is not None:
+        return False
+    is_raised = (evaluator.under_root | evaluator.dividing)[evaluator.count :].any()
+    return parts.operators == (IDENTITY,) and not is_raised
 
 
 def _faded_costs(check: OptimalityCheck, at: Assessment, weights: Floats) -> Mask:
@@ -94,11 +109,14 @@ def _in_large_model(
 
 
 def has_doubtful_row(check: OptimalityCheck, at: Assessment) -> bool:
-    """Is some row short by much of its constant, which only far larger terms make look small?
+    """Does some row miss by much of one of its terms, which only far larger ones make look small?
 
-    Far enough out, x >= y + 1 and y >= x both hold to any relative tolerance.
+    x + 1e9·y <= 1e9 holds to the tolerance at y = 1 and x = 5.
     """
-    rows, directions = check.model.rows, check.model.directions
-    constants = np.abs(rows.row_sums(at.terms * ~check.evaluator.rows.varies))[1:]
-    shortfalls = np.where(directions == 0, np.abs(at.residuals), directions * at.residuals)
-    return bool((shortfalls > 0.1 * constants)[constants > 0].any())
+    rows, misses = check.model.rows, at.row_violations * at.row_sizes
+    misses = np.append(0.0, misses * (at.row_violations > UNROUNDED))[rows.term_row]
+    doubtful = np.abs(at.terms) * DOUBTFUL < misses
+    if doubtful.any():
+        is_zero = np.abs(at.point) <= NEAR_ZERO * np.minimum(at.scales, 1.0)
+        doubtful[rows.entry_term[is_zero[rows.entry_column]]] = False
+    return bool(doubtful.any())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,13 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats, Mask, marked, sum_by
 from sgpsolve.certify.elastic import Sides, ratio_rows
 from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.terms import TermMatrix
 
 LOG_RANGE = 700.0
 """No variable can be further than about this from 1, in ln x, in double precision."""
-BALANCED = 1e-6
-"""A derivative below this share of its parts is what the solve left, and counts as 0."""
+BALANCED = 1e-10
+"""A derivative below this share of its parts is what polishing left, and counts as 0."""
 
 
 def convex_in_logs(box: Box, terms: TermMatrix) -> Mask:
@@ -40,6 +42,35 @@ def convex_in_variables(box: Box, terms: TermMatrix) -> Mask:
     concave = every_entry((exponents > 0) & ~signed) & (sum_by(term, exponents, count) <= 1)
     fits = linear | np.where(terms.coefficients > 0, convex, concave)
     return ~marked(terms.term_row[~fits], terms.row_count)
+
+
+def as_linear(model: Model, box: Box) -> tuple[Model, Box] | None:
+    """A relaxation with each product of powers as a variable of its own, if rows share any.
+
+    Rows that contradict one another term by term, as y >= x^2 + 1 and y <= x^2 do, conflict in it.
+    """
+    rows = model.rows.to_rows()[1:]
+    uses = Counter(powers for row in rows for powers in row if powers)
+    is_variable = {p: len(p) == 1 and p[0][1] == 1 and p[0][0] < len(box) for p in uses}
+    if all(is_variable[powers] or count == 1 for powers, count in uses.items()):
+        return None
+    columns = {powers: ((j, 1.0),) for j, powers in enumerate(uses)}
+    linear = [{columns.get(powers, ()): c for powers, c in row.items()} for row in rows]
+    lower, upper = np.full(len(uses), -np.inf), np.full(len(uses), np.inf)
+    names = [""] * len(uses)
+    for place, powers in enumerate(uses):
+        if is_variable[powers]:
+            j = powers[0][0]
+            lower[place], upper[place], names[place] = (
+                box.lower[j],
+                box.upper[j],
+                model.variable_names[j],
+            )
+        elif all(a % 2 != 1 or (j < len(box) and box.lower[j] >= 0) for j, a in powers):
+            lower[place] = 0.0
+    matrix = TermMatrix.from_rows([{}, *linear], len(uses))
+    relaxed = Model(names, 1.0, matrix, matrix, model.constraint_names, model.directions)
+    return relaxed, Box(lower, upper, lower > 0)
 
 
 def proves_infeasible(

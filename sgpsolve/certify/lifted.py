@@ -10,6 +10,7 @@ Derivatives are by z/σ, where σ is each unknown's scale, so that they neither 
 
 from __future__ import annotations
 
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,6 +31,8 @@ OFF_ZERO = 1e-100
 The square of its reciprocal is still a finite number."""
 DIFFERENCE = 1e-7
 """The relative step by which the gradient of a user's own function is differenced."""
+DEEPEST = 20
+"""Levels of intermediates. The chain rule here takes a pass over the whole model for each."""
 MOST_PAIRS = 5_000_000
 """Products of thousands of variables have a Hessian too dense to form."""
 
@@ -77,6 +80,8 @@ class LiftedProblem:
         """The intermediates that have an argument v of their own."""
         if parts is not None:
             self.functions = np.flatnonzero(~parts.using(IDENTITY))
+        self.values = self.count + self.functions
+        """The columns of those intermediates."""
         self.matrix = self._stacked_rows()
         self._products = Products(self.matrix)
         size, extra = self.matrix.column_count, self.matrix.row_count - model.rows.row_count
@@ -86,12 +91,14 @@ class LiftedProblem:
         self.avoids_zero = np.append(check.scales.avoids_zero, np.zeros(len(self.functions), bool))
         self.is_power_like = np.arange(size) < model.rows.column_count
         """Not a function's argument or value, which need not follow a power law."""
-        self.is_power_like[self.count + self.functions] = False
+        self.is_power_like[self.values] = False
         first = model.rows.row_count
         self.defining_rows = np.append(
             np.arange(first, first + extra - len(self.functions)), first + self.functions
         )
         """For each u and v, the row that has its s."""
+        self._is_angle = np.zeros(size, bool)
+        """The argument of a periodic function has the scale 1, however large it is."""
         self.positive_calls = np.zeros(len(self.is_equality), bool)
         """The rows of the functions whose value is always above 0."""
         if parts is not None:
@@ -122,8 +129,24 @@ class LiftedProblem:
         rows = [parts.operator(k) for k in self.functions.tolist()]
         self.lower[first:] = [row.span[0] for row in rows]
         self.upper[first:] = [row.span[1] for row in rows]
+        self._is_angle[first:] = [bool(row.period) for row in rows]
         self.avoids_zero[first:] = [row.needs_positive for row in rows]
         self.positive_calls[len(self.is_equality) - len(rows) :] = [row.is_positive for row in rows]
+
+    def with_fixed(self, column: int, value: float) -> LiftedProblem:
+        fixed = copy(self)
+        fixed.lower, fixed.upper = self.lower.copy(), self.upper.copy()
+        fixed.lower[column] = fixed.upper[column] = value
+        return fixed
+
+    def variables_under(self, unknowns: Mask) -> Mask:
+        """The variables, if they can move, that these intermediates and arguments are made of."""
+        first = self.check.model.rows.column_count
+        columns = unknowns[:first].copy()
+        columns[self.values] |= unknowns[first:]
+        return (
+            self.check.evaluator.variables_under(columns) & (self.lower < self.upper)[: self.count]
+        )
 
     def open_ends(self, z: Floats) -> tuple[Mask, Mask]:
         """The unknowns whose magnitude the bounds let grow without end, and those let go to 0."""
@@ -135,7 +158,7 @@ class LiftedProblem:
         model, functions = self.check.model, self.functions
         found = self.check.evaluator.extend(at.x)
         slopes = found.outer_slopes[functions]
-        z = np.append(at.point, found.arguments[functions])
+        z = self.with_exact_values(np.append(at.point, found.arguments[functions]))
         scales = np.append(at.scales, np.ones(len(functions)))
         self.largest_scales = np.maximum(scales, TINY)
         by_value = np.nan_to_num(at.definition_weights[functions] / slopes, posinf=0.0, neginf=0.0)
@@ -144,7 +167,7 @@ class LiftedProblem:
 
     def at(self, z: Floats) -> LiftedPoint:
         matrix, column = self.matrix, self.matrix.entry_column
-        scales = np.maximum(np.abs(z), self.largest_scales * ~self.avoids_zero)
+        scales = np.maximum(np.abs(z) * ~self._is_angle, self.largest_scales * ~self.avoids_zero)
         bases = np.where(z == 0, OFF_ZERO * scales, z)[column]
         terms = self._products.of(bases)
         slopes = matrix.exponents * terms[matrix.entry_term] * (scales[column] / bases)
@@ -174,7 +197,7 @@ class LiftedProblem:
         shares = np.ones(len(z))
         spans = (lasting[matrix.entry_row] / np.abs(slopes))[binding]
         np.fmin.at(shares, matrix.entry_column[binding], spans)
-        return np.maximum(scales * shares, magnitudes)
+        return np.maximum(scales * shares, magnitudes * ~self._is_angle)
 
     def _evaluate_functions(self, z: Floats, scales: Floats, terms: Floats, slopes: Floats) -> None:
         model = self.check.model
@@ -184,7 +207,22 @@ class LiftedProblem:
             slopes[: self.count] = model.sense * np.asarray(gradient, float) * scales[: self.count]
         for operator, own in self._calls:
             v = own - len(self.functions)  # counted from the end, as the terms and entries are
-            terms[2 * v], slopes[2 * v] = operator.value(z[v]), operator.slope(z[v]) * scales[v]
+            terms[2 * v], slopes[2 * v] = _value(operator, z[v]), operator.slope(z[v]) * scales[v]
+
+    def with_exact_values(self, z: Floats) -> Floats:
+        """Set each function's u to op(v), in place."""
+        for operator, own in self._calls:
+            z[self.values[own]] = _value(operator, z[own - len(self.functions)])
+        return z
+
+    def with_values_following(self, point: LiftedPoint, direction: Floats) -> Floats:
+        """The direction, with each function's u moving as op(v) does."""
+        count, direction = len(self.functions), direction.copy()
+        slopes = point.slopes[len(point.slopes) - 2 * count :: 2]
+        direction[self.values] = (
+            slopes * direction[len(direction) - count :] / point.scales[self.values]
+        )
+        return direction
 
     @cached_property
     def _calls(self) -> list[tuple[Operator, Indices]]:
@@ -203,6 +241,24 @@ class LiftedProblem:
         return sum_by(matrix.entry_column, parts, size), sum_by(
             matrix.entry_column, abs(parts), size
         )
+
+    def by_chain_rule(self, point: LiftedPoint, weights: Floats) -> Floats:
+        """The weights, with those of the definitions set to balance each u and v off its bounds."""
+        weights, levels, first = (
+            weights.copy(),
+            self.check.evaluator.levels,
+            self.check.model.rows.column_count,
+        )
+        rows = np.append(np.zeros(self.count, np.intp), self.defining_rows)
+        rows[self.values] = np.arange(len(weights) - len(self.values), len(weights))
+        inside = (self.lower < point.z) & (point.z < self.upper)
+        for level in reversed(levels if len(levels) <= DEEPEST else []):
+            arguments = first + np.flatnonzero(np.isin(self.functions, level.members))
+            for columns in (self.count + level.members, arguments)[: 1 + bool(len(arguments))]:
+                own = columns[inside[columns]]
+                weights[rows[own]] = 0.0
+                weights[rows[own]] = (self.gradient(point, weights)[0] / point.scales)[own]
+        return weights
 
     @property
     def has_hessian(self) -> bool:
@@ -246,3 +302,8 @@ class LiftedProblem:
             hessian[j] = (model.sense * np.asarray(gradient) * scales - point.slopes[:count]) / step
         row, column = np.triu_indices(count)
         return Entries(row, column, (hessian + hessian.T)[row, column] / 2)
+
+
+def _value(operator: Operator, v: Floats) -> Floats:
+    """A positive function that has underflowed is kept above 0, where its logarithm exists."""
+    return np.maximum(operator.value(v), 1e10 * TINY) if operator.is_positive else operator.value(v)

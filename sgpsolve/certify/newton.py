@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, sum_by
 from sgpsolve.certify.lifted import HELD, Entries, LiftedPoint, LiftedProblem, State
 from sgpsolve.certify.scaled_system import ScaledSystem
 from sgpsolve.core.tolerances import ROUNDING, TINY
@@ -40,6 +40,8 @@ class Step(NamedTuple):
     stakes: Floats
     steepness: float
     """The slope along the step, over the sum of the magnitudes of its parts."""
+    row_changes: Floats
+    """To first order."""
 
 
 class _Model(NamedTuple):
@@ -60,7 +62,7 @@ def newton_step(problem: LiftedProblem, state: State, frozen: Mask) -> Step | No
     tight[0] = False
     held, kept = frozen | on_lower | on_upper, problem.is_equality
     blocked = frozen | on_lower & on_upper
-    step = None
+    step, state = None, state._replace(weights=problem.by_chain_rule(point, state.weights))
     for _ in range(MOST_ROUNDS):
         state, model = _fit_multipliers(problem, state, ~held)
         # A row or bound with a negative multiplier is let go, unless the step then crosses it.
@@ -72,7 +74,7 @@ def newton_step(problem: LiftedProblem, state: State, frozen: Mask) -> Step | No
             state, model = _fit_multipliers(problem, state, ~held)
         if (step := _solve(problem, state, model, ~held)) is None:
             return None
-        rising = row_changes(problem, point, step.direction) > HELD * point.sizes
+        rising = step.row_changes > HELD * point.sizes
         entering = tight & ~state.working & rising
         crossing = on_lower & (step.direction < 0) | on_upper & (step.direction > 0)
         if not (entering.any() or crossing.any()):
@@ -82,7 +84,7 @@ def newton_step(problem: LiftedProblem, state: State, frozen: Mask) -> Step | No
     return step
 
 
-def row_changes(problem: LiftedProblem, point: LiftedPoint, direction: Floats) -> Floats:
+def _row_changes(problem: LiftedProblem, point: LiftedPoint, direction: Floats) -> Floats:
     matrix = problem.matrix
     return sum_by(matrix.entry_row, point.slopes * direction[matrix.entry_column], matrix.row_count)
 
@@ -131,12 +133,19 @@ def _solve(problem: LiftedProblem, state: State, model: _Model, free: Mask) -> S
     if solution is None:
         return None
     direction, change = solution
+    changes = _row_changes(problem, point, direction)
+    steepness = _steepness(model, direction, problem.values)
+    direction[problem.values] = 0.0  # they follow their arguments exactly
     longest = np.abs(direction).max(initial=0.0)
     weights = _updated(weights, change) if longest < SHORT else weights
     weights = np.where(problem.is_equality, weights, weights.clip(0))
-    moving = direction * (np.abs(direction) > NOTICEABLE * longest)
-    steepness = -float(model.gradient @ moving) / max(float(model.pulls @ np.abs(moving)), TINY)
-    return Step(State(point, weights, working), direction, model.stakes, steepness)
+    return Step(State(point, weights, working), direction, model.stakes, steepness, changes)
+
+
+def _steepness(model: _Model, direction: Floats, values: Indices) -> float:
+    lengths = np.abs(direction)
+    moving = direction * (lengths > NOTICEABLE * np.delete(lengths, values).max(initial=0.0))
+    return -float(model.gradient @ moving) / max(float(model.pulls @ np.abs(moving)), TINY)
 
 
 def _within_trust_region(

@@ -7,22 +7,22 @@ be represented anyway.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, marked
+from sgpsolve.algebra.arrays import Floats
 from sgpsolve.certify.lifted import HELD, LiftedPoint, LiftedProblem, State
 
 HORIZON = np.log(1e140)
-"""For an unknown or its reciprocal. One more step still leaves its square a finite number."""
-TERM_HORIZON = np.log(1e250)
+"""For a variable, and for what is at stake along the ray over the objective's first size, or for
+their reciprocals. One more step still leaves a square finite."""
 LEAST_TRAVEL = np.log(1e4)
 """A path must have come this far, or a model in extreme units would be at the horizon at once."""
-SLOW = 0.1
-"""An unknown that moves at under this share of the fastest, as x does in exp(-x), is still of
-ordinary size at the horizon. A row could yet stop it, so it is tried this much further out:"""
 FURTHER = np.log(1e30)
+"""In exp(-x), x is still of ordinary size at the horizon. A row could yet stop it, so an unknown
+that is short of the horizon by this factor is tried that much further out."""
 UNDIMINISHED = 0.9
 """If each e-fold step gains this share of what the one before did, the gain has no limit."""
 UNRESOLVED = 1e-10
@@ -38,34 +38,47 @@ class Runaway(NamedTuple):
     """The best that was confirmed on the way, in the model's own sense."""
 
 
-def is_at_horizon(
-    problem: LiftedProblem, first: LiftedPoint, last: LiftedPoint, steady: Mask
-) -> bool:
-    running = steady & (last.z != 0)
-    if not running.any():
-        return False
-    if np.abs(np.log(np.abs(last.z) / first.scales))[running].max() < LEAST_TRAVEL:
-        return False
-    return _is_at_pole(problem, last, running) or _is_at_edge(problem, last, running)
-
-
-def _is_at_pole(problem: LiftedProblem, last: LiftedPoint, running: Mask) -> bool:
+class Horizon(Enum):
+    EDGE = auto()
+    """Of floating point."""
+    POLE = auto()
     """A divisor, or the argument of a logarithm, is 0 to within the rounding of its terms."""
+
+
+def horizon_reached(
+    problem: LiftedProblem, path: Sequence[State], ray: Floats, is_coasting: bool
+) -> Horizon | None:
+    first, last = path[0], path[-1].point
+    running = (ray != 0) & (last.z != 0)
+    if not running.any():
+        return None
+    pulls = _at_stake(problem, path[-1], ray)
+    size = np.abs(first.point.terms[problem.matrix.term_row == 0]).sum()
+    travel = np.abs(np.log(np.abs(last.z) / first.point.scales))
+    before = _at_stake(problem, first, ray)
+    if not max(travel[running].max(), abs(np.log(pulls) - np.log(before))) >= LEAST_TRAVEL:
+        return None
+    is_far = (np.abs(np.log(np.abs(last.z))) > HORIZON) & running
+    is_far[problem.count :] &= is_coasting  # else other unknowns may have a slope that will turn
+    if is_far.any() or max(abs(np.log(pulls) - np.log(size)), np.log(pulls)) > HORIZON:
+        return Horizon.EDGE
     own = slice(problem.count, None)
     unresolved = np.abs(last.z[own]) < HELD * last.sizes[problem.defining_rows]
-    return bool((unresolved & (running & problem.avoids_zero)[own]).any())
+    return Horizon.POLE if (unresolved & (running & problem.avoids_zero)[own]).any() else None
 
 
-def _is_at_edge(problem: LiftedProblem, last: LiftedPoint, running: Mask) -> bool:
-    matrix, logs = problem.matrix, np.log(np.abs(last.z))
-    terms = marked(matrix.entry_term[running[matrix.entry_column]], matrix.term_count)
-    terms[matrix.entry_term[(last.z == 0)[matrix.entry_column]]] = False
-    extreme = np.abs(np.log(np.abs(last.terms[terms]))).max(initial=0.0)
-    return bool(np.abs(logs[running]).max() > HORIZON or extreme > TERM_HORIZON)
+def _at_stake(problem: LiftedProblem, state: State, ray: Floats) -> float:
+    """The sum of the magnitudes of the parts of the slope along the ray."""
+    pulls = problem.gradient(state.point, state.weights)[1]
+    return float(pulls @ np.abs(problem.with_values_following(state.point, ray)))
 
 
 def recession_ray(
-    problem: LiftedProblem, path: Sequence[State], confirmed: Sequence[State], steady: Floats
+    problem: LiftedProblem,
+    path: Sequence[State],
+    confirmed: Sequence[State],
+    steady: Floats,
+    horizon: Horizon,
 ) -> Runaway | None:
     """What runs away on a path at the horizon, if nothing could stop it further out."""
     last, model = path[-1].point, problem.check.model
@@ -74,13 +87,13 @@ def recession_ray(
         return None
     has_limit = not _gains_without_end(problem, confirmed if len(confirmed) > 3 else path)
     objective = model.sense * float(confirmed[-1].point.rows[0])
-    if has_limit and not _is_at_edge(problem, last, rates != 0):
+    if has_limit and horizon is Horizon.POLE:
         return None
     if limits := running_variables(problem, last, rates):
         return Runaway(limits, has_limit, objective)
     if has_limit or _may_be_zero_over_zero(problem, last):
         return None
-    at_pole = _variables_under(problem, (rates < 0) & problem.avoids_zero)
+    at_pole = np.flatnonzero(problem.variables_under((rates < 0) & problem.avoids_zero)).tolist()
     limits = {model.variable_names[j]: float(last.z[j]) for j in at_pole}
     return Runaway(limits, has_limit, objective) if limits else None
 
@@ -102,7 +115,7 @@ def _is_open(problem: LiftedProblem, state: State, rates: Floats) -> bool:
     z, (may_grow, may_shrink) = state.point.z, problem.open_ends(state.point.z)
     if ((rates > 0) & ~may_grow | (rates < 0) & ~may_shrink).any():
         return False
-    slow = rates * (np.abs(rates) < SLOW * np.abs(rates).max())
+    slow = rates * (np.abs(np.log(np.abs(z))) < HORIZON - 2 * FURTHER)
     if not slow.any():
         return True
     far = problem.at(z * np.exp(FURTHER * slow / np.abs(slow).max()))
@@ -126,17 +139,3 @@ def _may_be_zero_over_zero(problem: LiftedProblem, point: LiftedPoint) -> bool:
     own = slice(problem.count, problem.check.model.rows.column_count)
     unresolved = ~problem.avoids_zero & (np.abs(point.z) < UNRESOLVED * problem.largest_scales)
     return bool(unresolved[own].any())
-
-
-def _variables_under(problem: LiftedProblem, columns: Mask) -> list[int]:
-    """The variables that these intermediates and arguments are made of."""
-    parts, count = problem.check.model.intermediates, problem.count
-    if parts is None:
-        return []
-    used = columns[: count + len(parts)].copy()
-    used[count + problem.functions] |= columns[count + len(parts) :]
-    for members, products, _ in reversed(problem.check.evaluator.levels):
-        matrix = products.matrix
-        used[matrix.entry_column[used[count + members][matrix.entry_row]]] = True
-    movable = (problem.lower < problem.upper)[:count]
-    return np.flatnonzero(used[:count] & movable).tolist()

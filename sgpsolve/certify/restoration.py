@@ -13,6 +13,8 @@ from sgpsolve.core.tolerances import TINY
 
 NEAR, SLOW = 1e-3, 0.4
 """This near the rows, steps that leave this share of the error have met rows that conflict."""
+LONGEST = 8.0
+"""In scales or e-folds. A longer step can throw an unknown with little at stake onto a plateau."""
 CHEAPEST = 1e8
 """Restoration prefers unknowns with little at stake, by a factor of at most this."""
 
@@ -23,7 +25,7 @@ def moved(problem: LiftedProblem, point: LiftedPoint, step: Floats) -> Floats:
     z = np.where(point.in_logs, z * np.exp(step * point.scales / z), z + step * point.scales)
     z[(np.abs(z) < OFF_ZERO * point.scales) & ~point.in_logs] = 0.0
     within: Floats = np.minimum(np.maximum(z, problem.lower), problem.upper)
-    return within
+    return problem.with_exact_values(within)
 
 
 def restore(
@@ -55,7 +57,8 @@ def restore(
         step = _least_change(problem, point, working, units)
         if step is None:
             return None
-        z = moved(problem, point, step)
+        step[problem.values] = 0.0
+        z = moved(problem, point, step * min(1.0, LONGEST / np.abs(step).max(initial=TINY)))
     return None
 
 
@@ -66,6 +69,17 @@ def sharpened(problem: LiftedProblem, state: State, stakes: Floats) -> State:
         state
         if step is None
         else state._replace(point=problem.at(moved(problem, state.point, step)))
+    )
+
+
+def tangent(problem: LiftedProblem, state: State, direction: Floats) -> Floats:
+    """The nearest direction that keeps to the working rows, to first order."""
+    (point, _, working), matrix = state, problem.matrix
+    free, ones = (problem.lower < point.z) & (point.z < problem.upper), np.ones(len(direction))
+    system = ScaledSystem(problem, point.slopes, working, free, ones, Entries.none())
+    changes = sum_by(matrix.entry_row, point.slopes * direction[matrix.entry_column], len(working))
+    return (
+        direction + system.solve(0 * ones, changes)[0] if system.matrix.factor(1.0) else direction
     )
 
 

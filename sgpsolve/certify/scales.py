@@ -17,7 +17,7 @@ from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked, sum_by
 from sgpsolve.certify.evaluation import Evaluator, Extended
 from sgpsolve.core.box import Box
 from sgpsolve.core.terms import TermMatrix
-from sgpsolve.core.tolerances import TINY
+from sgpsolve.core.tolerances import ROUNDING, TINY
 from sgpsolve.presolve.scaling import model_sizes
 
 NEAR_ZERO = 1e-2
@@ -25,6 +25,8 @@ NEAR_ZERO = 1e-2
 so they can hold a row of larger values relative to those values."""
 TIGHT = 1e-2
 """A row whose slack is below this share of its size restricts its variables."""
+RESOLUTION = 1e-8
+"""The share of the objective's floor that the default tolerance can tell from 0."""
 MOST_PASSES = 8
 """Each pass carries a small scale one row further. Longer chains of trace amounts are rare."""
 
@@ -35,7 +37,7 @@ class Sizes(NamedTuple):
     columns: Floats
     """The scale of each variable and intermediate; never below its magnitude."""
     objective_floor: float
-    """The size, at most 1, of the objective's vanishing terms with their columns at scale."""
+    """The size of the objective's vanishing terms with their columns at scale."""
 
 
 class Scales:
@@ -81,7 +83,29 @@ class Scales:
         floor = np.exp((logs + rows.term_logs(gaps))[in_objective].max(initial=-np.inf))
         opened = np.exp(logs + self._opening(rows, gaps))
         floors = np.minimum(largest_by(rows.term_row, opened, rows.row_count), 1.0)
-        return Sizes(np.fmax(largest, floors * ~lasting), scales, min(float(floor), 1.0))
+        return Sizes(
+            np.fmax(largest, floors * ~lasting),
+            scales,
+            max(min(float(floor), 1.0), self._least_square(logs, magnitudes, in_objective)),
+        )
+
+    def _least_square(self, logs: Floats, magnitudes: Floats, chosen: Mask) -> float:
+        """A floor above 1, for the square of a difference from a huge constant, which rounding
+        keeps from 0. In (x^2 - 1e18)^2 it leaves some 1e5.
+        """
+        rows, parts = self._evaluator.model.rows, self._evaluator.model.intermediates
+        squared = (rows.entry_column >= self._evaluator.count) & (rows.exponents >= 2)
+        squared &= chosen[rows.entry_term]
+        if parts is None or not squared.any():
+            return 0.0
+        arguments, column = parts.arguments, rows.entry_column[squared]
+        is_constant = ~marked(arguments.entry_term, arguments.term_count)
+        constants = np.abs(arguments.row_sums(arguments.coefficients * is_constant))
+        ratios = np.log(ROUNDING * constants[column - self._evaluator.count]) - np.log(
+            magnitudes[column] + TINY
+        )
+        at_rounding = logs[rows.entry_term[squared]] + rows.exponents[squared] * ratios
+        return float(np.exp(at_rounding.max()) / RESOLUTION)
 
     def _opening(self, rows: TermMatrix, gaps: Floats) -> Floats:
         """ln of the factor by which each term grows as its columns near 0 go to their scales.

@@ -8,26 +8,37 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.certify.activity import NEAR
 from sgpsolve.certify.convexity import proves_global
-from sgpsolve.certify.curvature import downhill_points, may_be_flat
-from sgpsolve.certify.descent import Descent, descend
-from sgpsolve.certify.imbalance import Imbalance, imbalance
+from sgpsolve.certify.curvature import downhill_points
+from sgpsolve.certify.descent import Descent, Effort, descend
+from sgpsolve.certify.echelon import echelon_form
+from sgpsolve.certify.imbalance import Imbalance, has_doubtful_row, imbalance
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.resolution import UNRESOLVED, hidden_terms, hides_conflict
 from sgpsolve.certify.scales import NEAR_ZERO
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
-from sgpsolve.pipeline.diagnosis import NEARLY_FEASIBLE, descent_steps, is_small
+from sgpsolve.pipeline.diagnosis import (
+    NEARLY_FEASIBLE,
+    descent_effort,
+    is_far_out,
+    is_small,
+    unbounded_if_feasible,
+)
 from sgpsolve.pipeline.tips import at_rounded_tips
 from sgpsolve.pipeline.verdict import Verdict
 
 MOST_RESTARTS = 5
 CLEAR_GAIN = 10.0
 """A point is clearly lower if it gains this many times the tolerance, which both points use up."""
+PROBING = Effort(steps=3, rejections=6, restorations=10)
+"""From beside a flat point. That reaches the floor of a curved valley, if there is one."""
 MOVED = 1e-4
 """Polishing replaces a verified point only if it changes a variable by this share of its scale."""
 
@@ -71,11 +82,10 @@ class Confirmation:
         image = check.assess(np.where(flipped, -at.x, at.x), at.multipliers)
         with suppress(TimeoutError):
             end, _, steps = descend(
-                check, image, self._tolerance, descent_steps(check), self._attempter.deadline
+                check, image, self._tolerance, descent_effort(check), self._attempter.deadline
             )
             if end is not None:
-                self._attempts.append(self._attempter.polished(self._attempts[-1], end, steps))
-                yield self._attempts[-1]
+                yield self._polish(self._attempts[-1], end, steps)
 
     def _examine(self, attempt: Attempt) -> Verdict | Attempt | None:
         """A verdict, or a further attempt that ended clearly lower."""
@@ -84,34 +94,65 @@ class Confirmation:
         balance = imbalance(self._check, at, self._tolerance)
         descent = self._descend(attempt, at, balance)
         if descent.runaway is not None:
-            return verdict.unbounded(attempt.strategy.engine, descent.runaway, descent.end)
+            return unbounded_if_feasible(self._attempter, attempt, descent)
         attempt = self._polished(attempt, at, descent)
-        assert attempt.at is not None
-        if attempt.verified and descent.end is not None and self._is_lower(descent.end, attempt.at):
-            again = self._restart(attempt, "from a lower point", descent.end.x)
-            if again.at is not None and self._is_lower(again.at, at):
-                return again
-            self._attempts.append(self._attempter.polished(attempt, descent.end, descent.steps))
+        if not attempt.verified or attempt.at is None:
             return None
-        if not attempt.verified:
+        if descent.end is not None and self._is_lower(descent.end, attempt.at):
+            return self._continue_from(attempt, descent)
+        if self._is_illusion(attempt.at, descent):
             return None
         reason = global_reason(self._check, attempt.at, self._tolerance)
-        for x in () if reason else self._ways_down(attempt, attempt.at):
-            again = self._restart(attempt, "along negative curvature", x)
-            if again.at is not None and self._is_lower(again.at, attempt.at):
-                return again
-        return verdict.optimal(
-            self._check, attempt.strategy.engine, attempt.at, reason, balance.fading
-        )
+        lower = None if reason else self._way_down(attempt, attempt.at)
+        engine = attempt.strategy.engine
+        return lower or verdict.optimal(self._check, engine, attempt.at, reason, balance.fading)
+
+    def _continue_from(self, attempt: Attempt, descent: Descent) -> Attempt | None:
+        """Run the engine from a lower point. If it fails, that point is the best so far."""
+        assert descent.end is not None and attempt.at is not None
+        again = self._restart(attempt, "from a lower point", descent.end.x)
+        if again.at is not None and self._is_lower(again.at, attempt.at):
+            return again
+        self._polish(attempt, descent.end, descent.steps)
+        return None
+
+    def _is_illusion(self, at: Assessment, descent: Descent) -> bool:
+        """Does the point pass only by the size of its terms?"""
+        check, deadline = self._check, self._attempter.deadline
+        if not is_small(check):
+            return False
+        if descent.end is None and has_doubtful_row(check, at):
+            return True
+        if not is_far_out(check, at):
+            return False
+        is_lost = at.objective_error > self._tolerance * abs(at.objective)
+        if is_lost and hidden_terms(check, at, UNRESOLVED).any():
+            return True
+        return hides_conflict(check, at, self._tolerance, deadline)
 
     def _descend(self, attempt: Attempt, at: Assessment, balance: Imbalance) -> Descent:
-        check, deadline = self._check, self._attempter.deadline
-        if attempt.verified and not balance.needs_descent:
+        check, small = self._check, is_small(self._check)
+        form = echelon_form(check, at) if small else None
+        needed = balance.needs_descent or form or (small and has_doubtful_row(check, at))
+        if (attempt.verified and not needed) or not (small or at.violation < NEARLY_FEASIBLE):
             return Descent()
-        if not (is_small(check) or at.violation < NEARLY_FEASIBLE):
-            return Descent()
-        frozen, steps = (balance.fading != 0) & attempt.verified, descent_steps(check)
-        return descend(check, at, self._tolerance, steps, deadline, frozen, balance.may_have_limit)
+        run = partial(
+            descend,
+            tolerance=self._tolerance,
+            effort=descent_effort(check),
+            deadline=self._attempter.deadline,
+            frozen=(balance.fading != 0) & attempt.verified,
+            seeks_limit=balance.may_have_limit,
+        )
+        if form is None:
+            descent = run(check, at)
+            if not small or descent.end is None or not (form := echelon_form(check, descent.end)):
+                return descent
+            at = descent.end
+        multipliers = np.linalg.solve(form.combination.T, at.multipliers)
+        end, runaway, steps = run(form.check, form.check.assess(at.x, multipliers))
+        end = end and check.assess(end.x, end.multipliers @ form.combination, end.subgradient)
+        return Descent(end, runaway, steps)
 
     def _polished(self, attempt: Attempt, at: Assessment, descent: Descent) -> Attempt:
         """The attempt, or a new one at the end of the descent if that adds something."""
@@ -121,22 +162,36 @@ class Confirmation:
         if not attempt.verified and (end is None or not end.holds(self._tolerance)):
             rounded = at_rounded_tips(self._attempter, end or at)
             end, steps = rounded or (end, steps)
-        if end is None:
+        if end is None or (attempt.verified and not self._improves(end, at)):
             return attempt
-        if attempt.verified:
-            moved = (
-                np.abs(end.x - at.x) > MOVED * np.minimum(at.scales, end.scales)[: len(at.x)]
-            ).any()
-            if not (moved and end.holds(self._tolerance)) or self._is_lower(at, end):
-                return attempt
+        return self._polish(attempt, end, steps)
+
+    def _improves(self, end: Assessment, at: Assessment) -> bool:
+        """Is this another verified point, no worse than that one and worth reporting instead?"""
+        scales = np.minimum(at.scales, end.scales)[: len(at.x)]
+        moved = (np.abs(end.x - at.x) > MOVED * scales).any() or has_doubtful_row(self._check, at)
+        return bool(moved) and end.holds(self._tolerance) and not self._is_lower(at, end)
+
+    def _polish(self, attempt: Attempt, end: Assessment, steps: int) -> Attempt:
         self._attempts.append(self._attempter.polished(attempt, end, steps))
         return self._attempts[-1]
 
-    def _ways_down(self, attempt: Attempt, at: Assessment) -> Iterator[Floats]:
-        if self._check.has_objective and (
-            not attempt.convex_there or may_be_flat(self._check.model)
-        ):
-            yield from downhill_points(self._check, at, self._attempter.deadline)
+    def _way_down(self, attempt: Attempt, at: Assessment) -> Attempt | None:
+        """From beside a stationary point, where its curvature is negative or says nothing."""
+        check, deadline = self._check, self._attempter.deadline
+        downhill, flat = downhill_points(check, at, attempt.convex_there, deadline)
+        for x in downhill:
+            again = self._restart(attempt, "along negative curvature", x)
+            if again.at is not None and self._is_lower(again.at, at):
+                return again
+        for x in flat:
+            beside = check.assess(x, at.multipliers)
+            end = descend(check, beside, self._tolerance, PROBING, deadline, seeks_limit=False).end
+            if end is not None and self._is_lower(end, at):
+                again = self._restart(attempt, "from a lower point", end.x)
+                is_lower = again.at is not None and self._is_lower(again.at, at)
+                return again if is_lower else self._polish(attempt, end, PROBING.steps)
+        return None
 
     def _restart(self, attempt: Attempt, how: str, x: Floats) -> Attempt:
         strategy = attempt.strategy._replace(name=f"{attempt.strategy.engine} {how}")

@@ -8,12 +8,14 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.certify.conflict import Conflict, ConflictFinder, Feasibility
-from sgpsolve.certify.descent import descend
+from sgpsolve.certify.descent import SPARING, THOROUGH, Descent, Effort, descend
 from sgpsolve.certify.imbalance import has_doubtful_row
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.resolution import hidden_terms, hides_conflict
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
+from sgpsolve.core.tolerances import DEFAULT_TOLERANCE
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
@@ -28,16 +30,31 @@ ORDINARY = 1e8
 """A variable beyond this factor of its natural size, either way, is far out."""
 SMALL_MODEL = 200
 """Variables and constraints together. Below this, Newton's steps cost too little to ration."""
-STEPS_IF_SMALL, STEPS_IF_LARGE = 150, 40
-"""A ray takes about 25 steps to reach the horizon."""
 
 
 def is_small(check: OptimalityCheck) -> bool:
     return len(check.box) + len(check.model.directions) <= SMALL_MODEL
 
 
-def descent_steps(check: OptimalityCheck) -> int:
-    return STEPS_IF_SMALL if is_small(check) else STEPS_IF_LARGE
+def descent_effort(check: OptimalityCheck) -> Effort:
+    return THOROUGH if is_small(check) else SPARING
+
+
+def is_far_out(check: OptimalityCheck, at: Assessment) -> bool:
+    sizes = np.abs(at.x) / check.scales.natural
+    sizes = np.where(check.scales.avoids_zero[: len(sizes)], sizes, np.maximum(sizes, 1.0))
+    return not 1 / ORDINARY < sizes.min() <= sizes.max() < ORDINARY
+
+
+def unbounded_if_feasible(
+    attempter: Attempter, attempt: Attempt, descent: Descent
+) -> Verdict | None:
+    """A ray counts only from a point whose rows hold by more than the size of their terms."""
+    check, end, tolerance = attempter.check, descent.end, attempter.options.check_tolerance
+    assert end is not None and descent.runaway is not None
+    if is_small(check) and hides_conflict(check, end, tolerance, attempter.deadline):
+        return None
+    return verdict.unbounded(attempt.strategy.engine, descent.runaway, end)
 
 
 class Diagnosis:
@@ -45,6 +62,7 @@ class Diagnosis:
 
     def __init__(self, attempter: Attempter, start: Start) -> None:
         self._check, self._start, self._deadline = attempter.check, start, attempter.deadline
+        self._attempter = attempter
         self._tolerance = attempter.options.check_tolerance
         self.feasibility = Feasibility()
         self._examined = self._sought_ray = False
@@ -52,7 +70,12 @@ class Diagnosis:
     def explain(self, attempt: Attempt) -> Verdict | None:
         """A verdict on a failed attempt that no further attempt could change."""
         at, far_out = attempt.at, self.is_far_out(attempt)
-        if at is None or (at.violation <= self._tolerance and not far_out):
+        if at is None:
+            return None
+        is_ordinary = at.violation <= self._tolerance and not (
+            far_out or has_doubtful_row(self._check, at)
+        )
+        if is_ordinary and at.objective_error <= self._tolerance * at.objective_size:
             return None
         near = at.violation < NEARLY_FEASIBLE and not far_out
         engine, start = attempt.strategy.engine, at.x if near else self._start.x
@@ -66,13 +89,13 @@ class Diagnosis:
 
     def refute(self, found: Verdict) -> Verdict | None:
         """`infeasible`, if the point behind a claim passes only by the size of its terms."""
-        if (at := found.at) is None:
+        at = found.at
+        if at is None:
             return None
-        if has_doubtful_row(self._check, at) or (
-            found.runaway is not None and self._is_far_out(at)
-        ):
-            return self._proved_infeasible(found.engine, at, self._start.x)
-        return None
+        is_far_ray = found.runaway is not None and hidden_terms(self._check, at).any()
+        if not (is_far_ray or has_doubtful_row(self._check, at)):
+            return None
+        return self._proved_infeasible(found.engine, at, self._start.x)
 
     def infeasible(self, engine: str, at: Assessment, conflict: Conflict) -> Verdict:
         if conflict.x is not None:
@@ -80,20 +103,18 @@ class Diagnosis:
         return verdict.infeasible(engine, conflict, at)
 
     def is_far_out(self, attempt: Attempt) -> bool:
-        return attempt.at is None or attempt.stop is Stop.DIVERGED or self._is_far_out(attempt.at)
-
-    def _is_far_out(self, at: Assessment) -> bool:
-        scales = self._check.scales
-        sizes = np.abs(at.x) / scales.natural
-        sizes = np.where(scales.avoids_zero[: len(sizes)], sizes, np.maximum(sizes, 1.0))
-        return not 1 / ORDINARY < sizes.min() <= sizes.max() < ORDINARY
+        return (
+            attempt.at is None
+            or attempt.stop is Stop.DIVERGED
+            or is_far_out(self._check, attempt.at)
+        )
 
     def _proved_infeasible(self, engine: str, at: Assessment, start: Floats) -> Verdict | None:
         if not self._examined:
             self._examined = True
-            self.feasibility = ConflictFinder(self._check, self._solve, self._deadline).examine(
-                start
-            )
+            self.feasibility = ConflictFinder(
+                self._check, self._solve_closely, self._deadline
+            ).examine(start)
         conflict = self.feasibility.conflict
         return self.infeasible(engine, at, conflict) if conflict and conflict.proved else None
 
@@ -107,9 +128,9 @@ class Diagnosis:
                 at = check.assess(inside.x, inside.multipliers)
             else:
                 continue
-            descent = descend(check, at, self._tolerance, descent_steps(check), self._deadline)
+            descent = descend(check, at, self._tolerance, descent_effort(check), self._deadline)
             if descent.runaway is not None:
-                return verdict.unbounded(attempt.strategy.engine, descent.runaway, descent.end)
+                return unbounded_if_feasible(self._attempter, attempt, descent)
             if descent.end is not None and descent.end.holds(self._tolerance):
                 self.feasibility = Feasibility(point=descent.end.x)
                 break
@@ -125,6 +146,15 @@ class Diagnosis:
             lower=np.where(lower == -np.inf, -size * width, lower),
             upper=np.where(box.upper == np.inf, size * width, box.upper),
         )
+
+    def _solve_closely(self, model: Model, box: Box, start: Floats) -> Assessment | None:
+        """A proof rests on multipliers that balance to rounding."""
+        if (at := self._solve(model, box, start)) is None or at.objective - 1 <= DEFAULT_TOLERANCE:
+            return at
+        check = OptimalityCheck(model, box)
+        effort = descent_effort(check)
+        end = descend(check, at, DEFAULT_TOLERANCE, effort, self._deadline, seeks_limit=False).end
+        return end if end is not None and end.holds(DEFAULT_TOLERANCE) else at
 
     def _solve(self, model: Model, box: Box, start: Floats) -> Assessment | None:
         attempter = Attempter(OptimalityCheck(model, box), Options(), self._deadline)

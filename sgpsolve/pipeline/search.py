@@ -63,9 +63,9 @@ class Search:
             found = self._confirmation.confirm(attempt)
             if found is None:
                 return self._diagnosis.explain(self.attempts[-1])
+            return self._diagnosis.refute(found) or found
         except TimeoutError:
             return None
-        return self._diagnosis.refute(found) or found
 
     def _may_be_bettered(self, found: Verdict) -> bool:
         is_limit = found.runaway is not None and found.runaway.has_limit

@@ -17,7 +17,7 @@ from sgpsolve.core.model import Model
 from sgpsolve.core.operators import IDENTITY
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.pipeline.attempt import Attempter, Start
-from sgpsolve.pipeline.diagnosis import descent_steps
+from sgpsolve.pipeline.diagnosis import descent_effort
 from sgpsolve.pipeline.strategies import AUXILIARY
 
 FIRST_RADIUS = 1e-2
@@ -94,7 +94,7 @@ def _solve(attempter: Attempter, near: Assessment) -> tuple[Assessment | None, i
             attempt = attempter.run(strategy, Start(near.x, stay_near=True))
             at, steps = attempt.at, steps + attempt.iterations.inner
         if at is not None:
-            descent = descend(check, at, tolerance, descent_steps(check), attempter.deadline)
+            descent = descend(check, at, tolerance, descent_effort(check), attempter.deadline)
             steps += descent.steps
             for end in descent.end, at:
                 if descent.runaway is None and end is not None and end.holds(tolerance):

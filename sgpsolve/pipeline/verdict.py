@@ -11,13 +11,16 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.certify.conflict import Conflict
 from sgpsolve.certify.domains import domain_violation
+from sgpsolve.certify.imbalance import has_doubtful_row
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.recession import Runaway
+from sgpsolve.certify.resolution import hidden_terms
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
 from sgpsolve.core.phrases import listed
 from sgpsolve.core.result import Status
+from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline.attempt import Attempt
 
@@ -120,6 +123,8 @@ def unfinished(
             if at.row_violations[i] > options.check_tolerance
         ]
         state = f"the best point violates {listed(names) or 'a domain'} by up to {at.violation:.1e}"
+    elif has_doubtful_row(check, at) or hidden_terms(check, at, ROUNDING).any():
+        state = "the best point may be feasible only because some terms dwarf the rest"
     else:
         state = "the best point is feasible but not shown to be optimal"
     return Verdict(status, _sentence(f"{cause}, and {state}; {remedy}"), at, engine)

@@ -18,7 +18,7 @@ FLAT = 1e-9
 def dependent_constraints(
     model: Model, box: Box, at: Assessment, active: Mask, held: Mask
 ) -> list[str]:
-    if not active.any() or at.subgradient.shifts is not None:
+    if not active.any() or at.subgradient.shifts is not None or (box.lower == box.upper).all():
         return []
     row, column, values = _active_jacobian(model, at, active)
     equalities, counted = model.directions == 0, active & ~_fixes_one(model)[1:]

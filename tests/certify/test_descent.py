@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from sgpsolve.certify.descent import descend
+from sgpsolve.certify.descent import THOROUGH, descend
 from sgpsolve.certify.optimality import OptimalityCheck
 from tests.pipeline.small_models import FREE, NONNEGATIVE_XY, SIGNED_XY, between, model
 
@@ -19,7 +19,9 @@ def descent_from(problem, x, multipliers=None):
         prices = (
             np.zeros(len(problem.constraints)) if multipliers is None else np.array(multipliers)
         )
-        return descend(check, check.assess(np.array(x, float), prices), TOLERANCE, 150, INFINITY)
+        return descend(
+            check, check.assess(np.array(x, float), prices), TOLERANCE, THOROUGH, INFINITY
+        )
 
 
 RAYS = {  # the model, the point, where the variables go, and whether the objective has a limit

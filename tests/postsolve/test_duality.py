@@ -75,7 +75,7 @@ def test_the_bound_holds_at_a_rough_answer(engine, tolerance):
     ],
     ids=["sum in an equality", "reversed row", "sum maximised", "difference", "signed"],
 )
-def test_nothing_else_is_called_global(problem):
+def test_nothing_else_has_a_geometric_dual(problem):
     result = solve(problem)
     assert result.status == "optimal"
-    assert (result.global_, result.bound, result.dual_variables) == (False, None, {})
+    assert (result.bound, result.dual_variables) == (None, {})
