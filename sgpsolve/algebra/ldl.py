@@ -30,10 +30,13 @@ LINEAR_WORK, BRIEF_WORK = 100, 1e8
 
 
 class Factorization(Protocol):
-    values: Floats
-    """To be filled before `factor`: one for each entry of the pattern, and a spare at the end."""
-    vector: Floats
-    """The right-hand side before `solve`, and the solution after it."""
+    @property
+    def values(self) -> Floats:
+        """To fill before `factor`: one for each entry of the pattern, and a spare at the end."""
+
+    @property
+    def vector(self) -> Floats:
+        """The right-hand side before `solve`, and the solution after it."""
 
     def factor(self, deadline: float) -> int:
         """The number of negative eigenvalues, or SINGULAR. Past the deadline, a TimeoutError."""

@@ -25,8 +25,9 @@ def without_rows(program: Program, dropped: Mask) -> Program:
     kept, numbers = ~dropped, program.original_constraints
     logarithms, calls = program.logarithms, program.calls
     if logarithms is not None:
-        row, column, coefficients = (part[kept[logarithms.row]] for part in logarithms)
-        logarithms = Logarithms(kept.cumsum()[row] - 1, column, coefficients) if len(row) else None
+        own = kept[logarithms.row]
+        row, column = kept.cumsum()[logarithms.row[own]] - 1, logarithms.column[own]
+        logarithms = Logarithms(row, column, logarithms.coefficients[own]) if len(row) else None
     if calls is not None:
         row, column, kinds = (part[kept[calls.row]] for part in calls[:3])
         calls = Calls(kept.cumsum()[row] - 1, column, kinds, calls.operators) if len(row) else None

@@ -22,7 +22,7 @@ DIVERGED = 1e18
 
 
 def logarithmic_variables(program: Program, parameters: Parameters) -> Mask:
-    logarithmic = program.positive & (parameters.logarithmic | (program.lower == 0))
+    logarithmic: Mask = program.positive & (parameters.logarithmic | (program.lower == 0))
     logarithmic &= not parameters.plain
     if program.logarithms is not None:
         logarithmic[program.logarithms.column] = True

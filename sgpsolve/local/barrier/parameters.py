@@ -58,8 +58,9 @@ class Parameters:
     proximal: float = 0.0
     """μ times this pulls each variable towards the start."""
     slack_cost: float = 0.0
-    """μ times this is charged for each unit of slack. With `proximal` it stops the barrier from
-    driving terms to 0, where they have no gradient left to come back by, or to infinity."""
+    """μ times this is charged for each unit of slack, so the barrier pushes none beyond its
+    reciprocal (κ_d of Wächter and Biegler). With `proximal` it also stops the barrier from driving
+    terms to 0, where they have no gradient left to come back by."""
     damping: float = 0.0
     """μ times this is added to the Hessian's diagonal."""
     plain: bool = False
@@ -81,6 +82,7 @@ LINEAR = Parameters(
     power=1.5,
     drift=0.3,
     violation=1.0,
+    slack_cost=1e-4,
 )
 LOGARITHMIC = Parameters(
     logarithmic=True,

@@ -8,17 +8,21 @@ A *log row* is P - Q in logarithmic variables alone, and is taken as ln P - ln Q
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, distinct, marked, pairs_within
 from sgpsolve.algebra.ldl import Pattern
-from sgpsolve.core.program import Program
+from sgpsolve.core.program import Calls, Program
 from sgpsolve.local.barrier.auxiliaries import CallTerms, Definitions
 from sgpsolve.local.barrier.products import Products
 
 LONGEST_LISTED = 40
 """Variables in a product whose Hessian is listed pair by pair. A longer one would fill a dense
 block, so its gradient borders the Newton system instead."""
+
+_NO_CALLS = Calls(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0, np.intp), ())
 
 Entries = tuple[Indices, Indices, Floats, Floats]
 """Rows, columns, slopes, and the exponent of each entry that is a log row's monomial side."""
@@ -32,7 +36,7 @@ class Structure:
         self.slack_rows = 1 + (~program.is_equality).nonzero()[0]
         self.size = self.variable_count + len(self.slack_rows)
         self.has_objective = bool(len(terms.entry_row) and terms.entry_row[0] == 0)
-        self.calls = None if program.calls is None else CallTerms(program.calls, logarithmic)
+        self.calls = CallTerms(program.calls or _NO_CALLS, logarithmic)
         self.definitions = Definitions(program, logarithmic) if program.auxiliaries else None
 
         lengths = np.bincount(terms.entry_term, minlength=terms.term_count)
@@ -67,9 +71,8 @@ class Structure:
         ]
         if program.logarithms is not None:
             parts.append((*program.logarithms, np.zeros(len(program.logarithms.row))))
-        self.linear_row, self.linear_column, self.linear_slope, self.monomial_exponent = (
-            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-        )
+        joined: Any = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        self.linear_row, self.linear_column, self.linear_slope, self.monomial_exponent = joined
 
         # The curved terms are numbered anew: those of plain rows, then those of sums under a log.
         curved, summed = (
@@ -98,10 +101,10 @@ class Structure:
         self.products = Products(term, column, self.exponents, self.logarithmic[column])
         row = self.term_row[term]
         self.curved_inequalities = bool(marked(row, self.row_count)[self.slack_rows].any())
-        calls = (row[:0], row[:0]) if self.calls is None else (self.calls.row, self.calls.column)
+        calls = self.calls
         slacks = np.arange(self.variable_count, self.size)
-        self.jacobian_row = np.concatenate((row, self.linear_row, calls[0], self.slack_rows))
-        self.jacobian_column = np.concatenate((column, self.linear_column, calls[1], slacks))
+        self.jacobian_row = np.concatenate((row, self.linear_row, calls.row, self.slack_rows))
+        self.jacobian_column = np.concatenate((column, self.linear_column, calls.column, slacks))
         self.hessian = HessianPattern(self, column, lengths[curved][term] > LONGEST_LISTED)
         self.system = SystemPattern(self)
 

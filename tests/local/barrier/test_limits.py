@@ -110,3 +110,13 @@ def test_a_library_that_cannot_be_stopped_is_left_behind(interrupted):
     finally:
         release.set()
         signal.signal(signal.SIGINT, before)
+
+
+def test_an_unbounded_face_of_optima_is_not_followed_out():
+    found = engine_alone("""
+variables: {x: {lower: 0}, y: {lower: 0}, z: {lower: 0}}
+minimize: 2*x - 3*y + 3*z
+constraints: [-3*x + y - 2*z <= 3, -x + 3*y - 3*z <= -2, x - y <= 2]
+""")
+    assert found.x @ [2, -3, 3] == pytest.approx(2, rel=1e-6)
+    assert found.x.max() < 1e6
