@@ -19,7 +19,7 @@ from sgpsolve.pipeline.attempt import Start
 from sgpsolve.pipeline.local_solve import solve_locally
 from sgpsolve.pipeline.verdict import Outcome, Verdict
 
-RELAXED_SHARE = 0.15
+RELAXED_SHARE = 0.1
 """Of the time, what the solve with the discrete variables relaxed may take. It only guides."""
 
 GRACE = 1.0

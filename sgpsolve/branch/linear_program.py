@@ -16,6 +16,9 @@ Basis = Any
 
 DUAL_SIMPLEX, PRIMAL_SIMPLEX, ROW_WISE = 1, 4, 2
 
+IMPRECISE = 15
+"""HiGHS's status when its tolerances hold in its own scaling but not in ours."""
+
 SETTINGS = {
     "output_flag": False,
     "threads": 1,
@@ -113,7 +116,10 @@ class LinearProgram:
         status, pivots = highs.getInfoValue("simplex_iteration_count")
         pivots = self._size if status.value else pivots  # after a failure the count is arbitrary
         self.work += 2e-4 + self._size * (1e-6 + 6e-8 * pivots)
-        return _ANSWERS.get(highs.getModelStatus().value, Answer.UNKNOWN)
+        status = highs.getModelStatus().value
+        if status == IMPRECISE and highs.getSolution().dual_valid:
+            return Answer.SOLVED  # its duals give a safe bound like any others
+        return _ANSWERS.get(status, Answer.UNKNOWN)
 
     def solve_loosely(self, tolerance: float) -> Answer:
         """Letting the rows be violated by this much."""

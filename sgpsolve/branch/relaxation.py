@@ -53,6 +53,9 @@ class Region:
     def is_empty(self) -> bool:
         return self.bound == math.inf
 
+    def forget_solution(self) -> None:
+        self.basis = self.x = self.duals = None
+
     def copy(self) -> Region:
         arrays = self.lower.copy(), self.upper.copy(), self.points.copy()
         return Region(*arrays, self.bound, self.basis)

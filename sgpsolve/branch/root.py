@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -105,8 +106,10 @@ def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[floa
         if probes < PROBING_ROUNDS and (stronger := probe(relaxation, region)) is not None:
             probes += 1
             relaxation.adopt(stronger)
-            region.basis = None
+            region.forget_solution()
             continue
+        probes += 1
+        _drop_idle_cuts(relaxation, region, len(graph.rows.lower))
         cutoff = relaxation.cutoff
         heuristics.bound = region.bound
         heuristics.at_node(region)
@@ -120,6 +123,19 @@ def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[floa
     root = Root(relaxation.graph, region, space)
     report(root.bound)
     return root
+
+
+def _drop_idle_cuts(relaxation: Relaxation, region: Region, first_cut: int) -> None:
+    """They would slow every linear program in the tree, and propagation knows what they say."""
+    rows = relaxation.graph.rows
+    if region.duals is None or len(rows.lower) == first_cut:
+        return
+    keep = region.duals[: len(rows.lower)] != 0
+    keep[:first_cut] = True
+    if not keep.all():
+        relaxation.adopt(replace(relaxation.graph, rows=rows.select(keep)))
+        region.forget_solution()
+        relaxation.solve(region, 1)
 
 
 def variable_box(root: Root, box: Box) -> Box:

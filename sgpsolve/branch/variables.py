@@ -80,11 +80,13 @@ class Variables:
         that it gets a quotient's estimators.
         """
         entries = np.array(table) ** abs(power)
+        unit = math.sqrt(entries.min() * entries.max()) if abs(power) != 1 else 1.0
+        entries /= unit
         entry = self.entry(j, entries)
         if power < 0 and CONSTANT not in entry:
             reciprocal = self._builder.as_column(self.entry(j, 1 / entries))
             self._builder.reciprocals[self._builder.as_column(entry)] = reciprocal
-        return entry, math.copysign(1.0, power)
+        return combine([(unit, entry)]), math.copysign(1.0, power)
 
     def finish(self) -> tuple[Indices, Indices]:
         """The column that holds each variable, and the columns that make a point a design."""
