@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.branch.gap import DEFAULT_TIME_LIMIT, allowed_gap, relative_gap
+from sgpsolve.branch.gap import DEFAULT_TIME_LIMIT, relative_gap
 from sgpsolve.branch.incumbent import Point, Task
 from sgpsolve.branch.search import GlobalSearch
 from sgpsolve.core.phrases import listed
@@ -103,7 +103,7 @@ def _relaxed_objective(task: Task, value: float | None, search: GlobalSearch) ->
     best = search.incumbent.best
     if value is None or best is None:
         return value
-    is_beaten = task.model.sense * value > best.value + allowed_gap(best.value, best.size, task.gap)
+    is_beaten = task.model.sense * value > best.value + search.incumbent.allowed_gap(best.value)
     return None if is_beaten else value
 
 
@@ -120,7 +120,7 @@ def _conclude(search: GlobalSearch, first: Outcome, was_interrupted: bool) -> Co
     value = sense * verdict.at.objective
     least = min(search.bound, value)
     bound = sense * least if math.isfinite(least) else None
-    if value - least <= allowed_gap(value, best.size, task.gap):
+    if value - least <= search.incumbent.allowed_gap(value):
         within = (
             f"{100 * task.gap:g}%"
             if value - least <= task.gap * abs(value)
@@ -143,9 +143,9 @@ def _priced(search: GlobalSearch, best: Point, first: Outcome) -> Outcome:
     """A thorough local solve from the best point, unless it ends at a worse one."""
     task = search.incumbent.task
     box = task.holding(best.x, task.box)
-    worst = best.value + allowed_gap(best.value, best.size, task.gap)
+    worst = best.value + search.incumbent.allowed_gap(best.value)
     if search.bound >= search.incumbent.cutoff:  # the proof must still hold
-        worst = search.bound + allowed_gap(best.value, best.size, 0.999 * task.gap)
+        worst = search.bound + (1 - task.gap) * search.incumbent.allowed_gap(best.value)
 
     def will_do(outcome: Outcome) -> bool:
         status, at = outcome.verdict.status, outcome.verdict.at

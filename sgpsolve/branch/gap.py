@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sgpsolve.core.tolerances import ABSOLUTE_GAP
+from sgpsolve.core.tolerances import ABSOLUTE_GAP, DEFAULT_GAP
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -21,6 +21,5 @@ def relative_gap(best: float | None, bound: float | None) -> float | None:
     if best is None or bound is None:
         return None
     distance = abs(best - bound)
-    if not best or (distance <= ABSOLUTE_GAP and abs(best) < 1e4 * ABSOLUTE_GAP):
-        return min(distance, distance / abs(best)) if best else distance
-    return distance / abs(best)
+    is_near_zero = DEFAULT_GAP * abs(best) < distance <= ABSOLUTE_GAP
+    return distance if is_near_zero or not best else distance / abs(best)

@@ -14,10 +14,20 @@ from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.linear_program import whole_solution
 from sgpsolve.branch.relaxation import Region, Relaxation
 
-SHARE = 0.1
-"""Of the linear programs' work, what local solves may add while they find nothing."""
+DESCENT_SHARE, DIVING_SHARE = 0.1, 0.04
+"""Of the linear programs' work, what local solves and dives may add while they find nothing."""
 
-WIDE_GAP = 0.03
+URGENCY = 5
+"""Those shares are this much larger while there is no point, or little hope of a proof."""
+
+WIDE_GAP, EARLY_WORK = 0.03, 0.5
+"""There is little hope while the relative gap is wider than this after this much work."""
+
+REACH = 3.0
+"""A restart moves a logarithm by up to this, and another value by this many times its size."""
+
+HELD_SHARE, HELD_STEP = 0.7, 0.05
+"""The share of a design that its first neighbourhood holds, and how fast that share adapts."""
 
 RESTARTS = 8
 """The most local solves at one node."""
@@ -25,14 +35,14 @@ RESTARTS = 8
 MOST_DESIGNS = 20_000
 """The designs that are remembered as tried, which caps their memory."""
 
-DIVING_SHARE = 0.04
-"""The same for dives. It is larger, like SHARE, until there is a design."""
-
 FIRST_MIP = 0.4
 """The work after which HiGHS's integer solver is first asked; then each time that work triples."""
 
 MIP_NODES = 200
-"""Enough for HiGHS's own heuristics to run, and too few for it to attempt a proof."""
+"""Its first limit, which grows with the work: enough for its heuristics, and not for a proof."""
+
+MIP_ROUNDS, MIP_TIME = 3, 0.25
+"""A design that fails is cut off and another asked for, within this share of the time left."""
 
 
 class Heuristics:
@@ -48,7 +58,7 @@ class Heuristics:
         self._descents = self._dives = turn
         self._diving_work = 0.0
         self._next_mip = FIRST_MIP if turn.bit_count() <= 1 else math.inf
-        self._held_share = 0.7
+        self._held_share = HELD_SHARE
         self._last_success = relaxation.program.work
         self._spent = 0.0
         self.work = 0.0
@@ -57,7 +67,7 @@ class Heuristics:
     def _is_due(self) -> bool:
         """Effort is counted from the last success, so each success renews the allowance."""
         is_stuck = self._incumbent.best is None or self._is_far_from_proof
-        share = 5 * SHARE if is_stuck else SHARE
+        share = DESCENT_SHARE * (URGENCY if is_stuck else 1)
         earned = share * (self._relaxation.program.work - self._last_success)
         return self._spent <= earned
 
@@ -66,7 +76,7 @@ class Heuristics:
         """Then a better point is the likeliest gain."""
         cutoff = self._incumbent.cutoff
         gap = cutoff - self._graph.scale.from_column(self.bound)
-        return self._relaxation.program.work > 0.5 and gap > WIDE_GAP * abs(cutoff)
+        return self._relaxation.program.work > EARLY_WORK and gap > WIDE_GAP * abs(cutoff)
 
     def _note(self, improvements: int) -> None:
         if self._incumbent.improvements > improvements:
@@ -81,7 +91,7 @@ class Heuristics:
         before = self._incumbent.work
         if not len(fractional(self._relaxation, region)[0]):
             self._complete(region, is_settled)
-        elif self._diving_work <= DIVING_SHARE * work * (1 if self._incumbent.best else 5):
+        elif self._diving_work <= DIVING_SHARE * work * (1 if self._incumbent.best else URGENCY):
             self._dive(region)
             self._diving_work += self._relaxation.program.work - work
         if len(self._graph.discrete) and work > self._next_mip:
@@ -147,7 +157,7 @@ class Heuristics:
     def _jittered(self, region: Region, x: Floats) -> Floats:
         """Some of the continuous columns moved toward a random point of the box."""
         random, count = self._random, len(x)
-        reach = np.where(self._graph.members.logged, 3.0, 3 * (1 + np.abs(x)))
+        reach = np.where(self._graph.members.logged, 1.0, 1 + np.abs(x)) * REACH
         is_narrow = region.upper - region.lower < 100 * reach
         lower = np.where(is_narrow, region.lower, np.maximum(region.lower, x - reach))
         upper = np.where(is_narrow, region.upper, np.minimum(region.upper, x + reach))
@@ -206,7 +216,8 @@ class Heuristics:
 
     def resize_neighbourhood(self, was_exhausted: bool) -> None:
         """Larger after one that was searched to its end, and smaller otherwise."""
-        self._held_share = min(max(self._held_share + (-0.05 if was_exhausted else 0.05), 0.2), 0.9)
+        share = self._held_share + (-HELD_STEP if was_exhausted else HELD_STEP)
+        self._held_share = min(max(share, 2 * HELD_STEP), 1 - 2 * HELD_STEP)
 
     def _solve_as_mip(self) -> None:
         """Outer approximation: HiGHS chooses a design on the linear relaxation, with the cuts
@@ -220,10 +231,15 @@ class Heuristics:
             return
         if self._incumbent.best is not None:
             relaxation.seed(region, self._incumbent.best.x)
-        relaxation.envelopes.attach(region.lower, region.upper, region.points)
-        relaxation.envelopes.write()
-        seconds = (relaxation.program.deadline - perf_counter()) / 5
-        rows = relaxation.envelopes.rows
-        x = whole_solution(rows, region.lower, region.upper, whole, MIP_NODES, seconds)
-        if x is not None:
-            self._incumbent.descend(graph.variables_at(x))
+        envelopes, program = relaxation.envelopes, relaxation.program
+        nodes = int(MIP_NODES * program.work / FIRST_MIP)
+        stop = perf_counter() + MIP_TIME * (program.deadline - perf_counter())
+        for _ in range(MIP_ROUNDS):
+            envelopes.attach(region.lower, region.upper, region.points)
+            envelopes.write()
+            seconds = stop - perf_counter()
+            x = whole_solution(envelopes.rows, region.lower, region.upper, whole, nodes, seconds)
+            if x is None or self._incumbent.descend(graph.variables_at(x)) or perf_counter() > stop:
+                return
+            if not envelopes.separate(x, np.zeros(len(envelopes.rows.lower))):
+                return

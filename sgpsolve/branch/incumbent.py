@@ -74,8 +74,9 @@ class Incumbent:
         self.cutoff = math.inf
         """No point that fails to beat this value is looked for."""
         self.work = 0.0
-        """In the units of LinearProgram.work."""
+        """In the units of LinearProgram.work, and by rates that were fitted in the same way."""
         self.improvements = 0
+        self._cutoff_size = 0.0
         self.propagator = Propagator(task.model, task.domains)
         brief = replace(task.options, max_iterations=DUAL_ITERATIONS)
         self._solver = QuickSolver(task.model, task.box, brief)
@@ -93,8 +94,14 @@ class Incumbent:
         size = point.size * math.sqrt(EPSILON) if is_exact else point.size
         cutoff = point.value - AIM * allowed_gap(point.value, size, self.task.gap)
         self.improvements += point.value < self.cutoff
-        self.best, self.cutoff = point, min(self.cutoff, cutoff)
+        self.best = point
+        if cutoff < self.cutoff:
+            self.cutoff, self._cutoff_size = cutoff, point.size
         return True
+
+    def allowed_gap(self, value: float) -> float:
+        """What may separate this objective value from the bound, for it to be called global."""
+        return allowed_gap(value, self._cutoff_size, self.task.gap)
 
     def offer(self, at: Assessment | None) -> bool:
         if at is None or not at.violation <= self.task.options.check_tolerance:

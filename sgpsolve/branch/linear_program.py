@@ -66,7 +66,8 @@ class LinearProgram:
         self._aim, self._method, self._limit = OBJECTIVE, DUAL_SIMPLEX, math.inf
         self._runs = 0
         self.work = 0.0
-        """Roughly the seconds spent, but counted from sizes and pivots, so that runs repeat."""
+        """Roughly the seconds spent, but counted from sizes and pivots, so that runs repeat. The
+        rates below were fitted to timings, and only their ratios to other work matter."""
 
     def use_rows(self, rows: Rows) -> None:
         self._rows = rows

@@ -17,6 +17,7 @@ from sgpsolve.branch.graph import OBJECTIVE, Graph, Rows
 from sgpsolve.branch.relaxation import Region, Relaxation
 
 MOST_BINARIES = 1000
+"""Probing each one copies the box twice, so its cost grows with the square of the size."""
 
 CUTS_EACH = 5
 """The most cuts that one binary gives in a round."""

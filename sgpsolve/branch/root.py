@@ -24,8 +24,8 @@ from sgpsolve.core.model import Model
 FEW_VARIABLES = 60
 """With more than these, some of them unbounded, relaxations in x are hopeless beside ln x."""
 
-CUT_ROUNDS = 40
-PROBING_ROUNDS = 3
+CUT_ROUNDS, PROBING_ROUNDS = 40, 3
+"""The most of each. Every node inherits what they gain, and they usually stall sooner."""
 
 TIGHTENING_WORK = 0.25
 """What one reformulation may spend on tightening bounds, in the units of LinearProgram.work."""
@@ -34,6 +34,7 @@ CLOSING, PERSISTENCE = 0.75, 12
 """While each round leaves less than this share of the gap, that work is this much larger."""
 
 LONGEST_ROUND = 1.5
+"""The most work in one round, so that a large model's tree still gets its turn."""
 
 SHRINKAGE = 0.1
 """Tightening is repeated while it takes this share off the average range."""
@@ -64,7 +65,6 @@ def propagated_box(incumbent: Incumbent) -> Box:
 
 def suitable_spaces(model: Model, box: Box, cutoff: float) -> list[Space]:
     """Those worth trying, the most promising first."""
-
     rows, count = model.rows, model.variable_count
     is_signed, lifted = ~box.positive, model.intermediates
     is_lifted = rows.entry_column >= count

@@ -35,6 +35,7 @@ MOST_LENT = 200
 """The nodes in one subtree: more than a worker can finish, and few enough to send quickly."""
 
 LONGEST_HISTORY = 400
+"""The moments kept for the plot. Beyond it, every other one is dropped but for the earliest."""
 
 
 class GlobalSearch:

@@ -16,14 +16,15 @@ from sgpsolve.branch.relaxation import Region, Relaxation
 from sgpsolve.branch.root import Root
 from sgpsolve.branch.tightening import tighten
 
-CUT_ROUNDS = 4
-"""At an ordinary node. Where nothing can be branched on, cuts alone must close the gap."""
-FINAL_ROUNDS = 50
+CUT_ROUNDS, FINAL_ROUNDS = 4, 50
+"""At an ordinary node, and at one where nothing can be split and cuts alone must close the gap."""
 
 MEMORY = 500e6
 """The bytes that open nodes may take. Beyond it the search goes depth first, and adds few more."""
 
-NEIGHBOURHOOD_NODES = 40
+NEIGHBOURHOOD_NODES, FIRST_NEIGHBOURHOOD = 40, 0.2
+"""The size of a search around the best design, and the work within which easy trees end anyway."""
+
 LONGEST_WAIT = 20
 """After each search around the best design that finds nothing, the next waits longer: up to this
 many times the work of one."""
@@ -33,6 +34,12 @@ TIGHTENING_SHARE = 0.05
 
 REFUND = 0.85
 """Tightening that closes a box is forgiven this share of its work."""
+
+LONGEST_TIGHTENING = 0.5
+"""The most work at one node, which keeps the search responsive."""
+
+NODE_WORK = 2e-4
+"""What a node costs apart from its linear programs."""
 
 PLUNGE = 0.3
 """A child is taken next, while its basis is fresh, if its bound is in this share of the gap."""
@@ -57,7 +64,7 @@ class Tree:
         self._capacity = MEMORY / (1000 + 25 * len(root.graph.lower) + 10 * len(root.region.points))
         self._in_hand = math.inf
         self._tightening_credit = self._credited = 0.0
-        self._next_neighbourhood = 0.2 if len(root.graph.discrete) > 3 else math.inf
+        self._next_neighbourhood = FIRST_NEIGHBOURHOOD if len(root.graph.discrete) > 1 else math.inf
         self._wait = 0.0
         self._last_solution: Floats | None = None
         self.nodes = 0
@@ -69,7 +76,7 @@ class Tree:
 
     @property
     def work(self) -> float:
-        return self.relaxation.program.work + self._heuristics.work + 2e-4 * self.nodes
+        return self.relaxation.program.work + self._heuristics.work + NODE_WORK * self.nodes
 
     @property
     def objective_bound(self) -> float:
@@ -197,7 +204,7 @@ class Tree:
         ):
             return
         before = region.bound
-        shrinkage = tighten(relaxation, region, 0.5)
+        shrinkage = tighten(relaxation, region, LONGEST_TIGHTENING)
         relaxation.solve(region, CUT_ROUNDS)
         gap = relaxation.cutoff - before
         self._credited = relaxation.program.work
