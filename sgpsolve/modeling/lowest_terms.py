@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from sgpsolve.modeling import signomial
 from sgpsolve.modeling.checked import value_as_written
 from sgpsolve.modeling.expression import Expression, Product, has_variables
@@ -17,18 +19,29 @@ def lowest_terms(top: Polynomial, bottom: Polynomial, algebra: Algebra) -> Expre
     if not top or not bottom:
         return None
     (top_content, top), (bottom_content, bottom) = algebra.primitive(top), algebra.primitive(bottom)
-    one = signomial.constant(1.0)
     shared = {j for j, a in top_content if a > 0} & {j for j, a in bottom_content if a > 0}
     common: list[Polynomial] = [{((j, 1.0),): 1.0} for j in shared]
     if min(len(top), len(bottom)) > 1:
-        if quotient := algebra.quotient(top, bottom):
-            top, bottom, common = quotient, one, [*common, bottom]
-        elif quotient := algebra.quotient(bottom, top):
-            top, bottom, common = one, quotient, [*common, top]
+        for factor in filter(None, (bottom, top, _root(bottom), _root(top))):
+            above = algebra.quotient(top, factor)
+            if above and (below := algebra.quotient(bottom, factor)):
+                top, bottom, common = above, below, [*common, factor]
+                break
     if not any(_can_be_zero(factor, algebra) for factor in common):
         return None
     content = signomial.merge_powers(top_content + signomial.scale_powers(bottom_content, -1))
     return Product([algebra.tree({content: 1.0}), algebra.tree(top)], [algebra.tree(bottom)])
+
+
+def _root(binomial: Polynomial) -> Polynomial | None:
+    """The factor a - b of a^n - b^n."""
+    if len(binomial) != 2 or math.prod(binomial.values()) > 0:
+        return None
+    n = math.gcd(*(int(exponent) for powers in binomial for _, exponent in powers))
+    return {
+        signomial.scale_powers(powers, 1 / n): math.copysign(abs(c) ** (1 / n), c)
+        for powers, c in binomial.items()
+    }
 
 
 def _can_be_zero(factor: Polynomial, algebra: Algebra) -> bool:

@@ -89,6 +89,7 @@ OTHER_LIMITS = {
     "(exp(N*(1 - C)) - 1)/(exp(N*(1 - C)) - C)": lambda i: effectiveness(2, 1 + i),
     "(C^3 - 1)/(C - 1)": lambda i: 3 + 3 * i + i * i,
     "(2*C - N)/(8*C^3 - N^3)": lambda i: 1 / (12 + 12 * i + 4 * i * i),
+    "(8*C^3 - N^3)/(4*C^2 - N^2)": lambda i: (6 + 6 * i + 2 * i * i) / (2 + i),
     "(C^6 - 1)/(C - 1)": lambda i: sum((1 + i) ** k for k in range(6)),
     "(C^1.5 - 1)/(C - 1)": lambda i: (2 + i + math.sqrt(1 + i)) / (1 + math.sqrt(1 + i)),
     "((N + i)^2 - N^2)/i": lambda i: 4 + i,
