@@ -129,6 +129,7 @@ class _Statement:
         sides = [_constraint_rows(constraint, expander, origin.log) for constraint in constraints]
         if origin.log.has_errors:
             raise origin.log.error()
+        expander.release()
         rows = [objective_row, *(row for row, _ in sides), *(right for _, right in sides)]
         rows, column_count, intermediates = columns.finish(rows, names)
         model = Model(

@@ -23,9 +23,6 @@ class InputError(Exception):
         return f"{location(path, self.line)}{self.cause}. {self.remedy}{ending}"
 
 
-Fault = InputError
-
-
 class LimitExceeded(InputError):
     """An error after which nothing more is read."""
 

@@ -73,7 +73,7 @@ class Expander:
     def expand(self, node: Expression) -> Signomial:
         if node in self._column_of:
             return {((self._column_of[node], 1.0),): 1.0}
-        if isinstance(node, Number | Constant):
+        if type(node) is Number or type(node) is Constant:
             return signomial.constant(self._finite(node))
         if node not in self._expanded:
             self._depth += 1
@@ -91,6 +91,11 @@ class Expander:
             finally:
                 self._depth -= 1
         return self._expanded[node]
+
+    def release(self) -> None:
+        """Forget what has been expanded, to make room for the model's matrices."""
+        self._expanded.clear()
+        self._column_of.clear()
 
     def _finite(self, node: Number | Constant) -> float:
         if not math.isfinite(node.value):
@@ -119,17 +124,26 @@ class Expander:
         while waiting:
             remaining, outer = waiting[-1]
             for part, sign in remaining:
-                if isinstance(part, Sum) and self._opens_in_place(part):
+                if type(part) is Sum and self._opens_in_place(part):
                     self._inlined.add(part)
                     waiting.append((_signed_parts(part), outer * sign))
                     break
-                parts.append((self.expand(part), outer * sign))
+                parts.append((self._part(part), outer * sign))
             else:
                 waiting.pop()
         self.budget.spend(sum([len(part) for part, _ in parts]))
         return signomial.add(parts)
 
-    def _opens_in_place(self, node: Sum) -> bool:
+    def _part(self, node: Expression) -> Signomial:
+        """A product of plain factors is as quick to expand again, and too common to keep."""
+        if type(node) is not Product or not self._opens_in_place(node):
+            return self.expand(node)
+        result = self._product(node)
+        if not self._expanded.keys().isdisjoint(children(node)):
+            self._expanded[node] = result
+        return result
+
+    def _opens_in_place(self, node: Expression) -> bool:
         return not (node in self._inlined or node in self._expanded or node in self._names)
 
     def _product(self, node: Product) -> Signomial:

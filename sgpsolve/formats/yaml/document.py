@@ -114,7 +114,9 @@ class _Composer:
     def __init__(self, lines: list[str], log: ErrorLog) -> None:
         self._lines, self._log = lines, log
         self._anchors: dict[str, tuple[Node, int, int]] = {}
-        self._values = self._characters = 0
+        self._values = self._characters = self._last_line = 0
+        self._texts: dict[str, str] = {}
+        """A generated file repeats a few keys and numbers, which need to be held only once."""
         self._open: list[tuple[Any, list[Node], int, int]] = []
 
     def compose(self, events: Iterable[Any]) -> Node | None:
@@ -142,7 +144,7 @@ class _Composer:
 
     def _scalar(self, event: Any) -> Scalar:
         start, end = event.start_mark, event.end_mark
-        node = Scalar(start.line + 1, event.value)
+        node = Scalar(self._line(event), self._texts.setdefault(event.value, event.value))
         if end.line > start.line and not (event.style and event.style in "'\""):
             lines = self._lines[start.line : end.line]
             lines.append("".join(self._lines[end.line : end.line + 1])[: end.column])
@@ -154,12 +156,18 @@ class _Composer:
             self._label(event, node, 1, len(node.text))
         return node
 
+    def _line(self, event: Any) -> int:
+        """The nodes of one line share one number, for the same reason."""
+        if (line := _line(event)) != self._last_line:
+            self._last_line = line
+        return self._last_line
+
     def _close(self, nodes: list[Node], end: Any) -> list[Node]:
         """Finish a list or mapping, and return to the one that holds it."""
         start, outer, values, characters = self._open.pop()
         node: Node
         if type(start) is yaml.MappingStartEvent:
-            node = Map(_line(start), self._pairs(nodes))
+            node = Map(self._line(start), self._pairs(nodes))
         else:
             node = List(_line(start), whole_calls(nodes) if start.flow_style else nodes)
             if start.flow_style:

@@ -67,6 +67,7 @@ class VariableEntry(Entry):
         )
         if not (is_plain and is_alone and given.keys() <= _BOUNDS) or None in given.values():
             return False
+        self._keys.clear()  # the largest files need the room
         variable = self.variables[()] = Variable(name, *map(given.get, _NUMBERS[:3]))
         variable.line = self.key.line
         scope.reserve(name, (), self.key.line)
