@@ -9,7 +9,7 @@ cdef class ColumnwiseLdl:
     cdef Supernodes pattern
     cdef readonly object values, vector
     cdef double[::1] _values, _vector, _lower, _diagonal, _work
-    cdef Py_ssize_t[::1] _columns, _targets
+    cdef int[::1] _columns, _targets
 
     @cython.locals(listed=Py_ssize_t, target=Py_ssize_t)
     cdef void _list_updates(self)

@@ -25,9 +25,9 @@ class ColumnwiseLdl:
         size, entries = self.pattern.size, len(self.pattern.rows)
         self.values, self.vector = np.zeros(len(self.pattern.places) + 1), np.zeros(size)
         self._values, self._vector = self.values, self.vector
-        self._lower, self._columns = np.empty(entries), np.empty(entries, np.intp)
+        self._lower, self._columns = np.empty(entries), np.empty(entries, np.intc)
         self._diagonal, self._work = np.empty(size), np.empty(size)
-        self._targets = np.empty(int(self.pattern.multiplications), np.intp)
+        self._targets = np.empty(int(self.pattern.multiplications), np.intc)
         self._list_updates()
 
     def _list_updates(self) -> None:

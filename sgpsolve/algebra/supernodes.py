@@ -27,14 +27,15 @@ class Supernodes:
 
     def __init__(self, order: Indices, rows: Indices, columns: Indices) -> None:
         size = self.size = len(order)
-        self.position, self.parent, self.below, self.panel_of, self.seen = np.zeros(
-            (5, size), np.intp
-        )
-        """Each node's place in pivot order; then by place, its parent in the elimination tree and
-        the number of entries of L below it."""
-        self.left_start, self.first, self.row_start, self.offset = np.zeros((4, size + 1), np.intp)
-        self.left, self.places = np.empty((2, len(rows)), np.intp)
-        """The matrix's entries in each row up to the diagonal; and where each is stored in L."""
+        self.position, self.panel_of = np.zeros((2, size), np.intp)
+        """Each node's place in pivot order, and by place, its panel."""
+        self.first, self.row_start, self.offset = np.zeros((3, size + 1), np.intp)
+        self.places = np.empty(len(rows), np.intp)
+        """Where each of the matrix's entries is stored in L."""
+        self.parent, self.below, self.seen, self.left_start = np.zeros((4, size + 1), np.intp)
+        """By place: the parent in the elimination tree, and the number of entries of L below."""
+        self.left = np.empty(len(rows), np.intp)
+        """The matrix's entries in each row, up to the diagonal."""
         self._begin(order)
         self._list_rows(rows, columns)
         self._grow_tree()
@@ -44,6 +45,7 @@ class Supernodes:
         self.rows = np.empty(self.row_start[self.count], np.intp)
         self._find_rows(np.array(self.row_start))
         self._find_places(rows, columns)
+        self.parent = self.below = self.seen = self.left_start = self.left = np.empty(0, np.intp)
 
     def _begin(self, order: Indices) -> None:
         for k in range(self.size):

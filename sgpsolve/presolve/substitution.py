@@ -39,7 +39,8 @@ def fix_variables(program: Program) -> Reduction | None:
     if not fixed.any():
         return None
     values = plain_start(program.lower, program.upper, program.positive, program.start)
-    dropped, before = np.zeros(program.terms.row_count, bool), program
+    dropped = np.zeros(program.terms.row_count, bool)
+    before = program if program.auxiliaries else None
     if (auxiliaries := program.auxiliaries) is not None:
         own = len(fixed) - auxiliaries.size
         values[own:] = auxiliaries.evaluate(values[:own])
@@ -70,7 +71,7 @@ def fix_variables(program: Program) -> Reduction | None:
         whole = values.copy()
         whole[~fixed] = x
         weights = row_weights(dropped, multipliers)
-        if dropped.any():
+        if before is not None:
             _price_definitions(before, whole, weights, np.flatnonzero(dropped))
         return whole, weights[1:]
 

@@ -107,6 +107,11 @@ class Structure:
         self.jacobian_column = np.concatenate((column, self.linear_column, calls.column, slacks))
         self.hessian = HessianPattern(self, column, lengths[curved][term] > LONGEST_LISTED)
         self.system = SystemPattern(self)
+        linear = slice(len(term), len(term) + len(self.linear_row))  # kept once, to save memory
+        self.linear_row, self.linear_column = (
+            self.jacobian_row[linear],
+            self.jacobian_column[linear],
+        )
 
 
 class HessianPattern:

@@ -35,6 +35,7 @@ def method_of_multipliers(
         # Step 2: solve subproblem (3.9).
         last = engine.minimize(multipliers, penalty, subproblem_accuracy(solved))
         solved.append(last)
+        solved[-3:-2] = map(_without_vectors, solved[-3:-2])
 
         # Step 3: update λ with the K just used, and only then K.
         if scheme.updates_multipliers:
@@ -58,3 +59,9 @@ def method_of_multipliers(
         elif last.stop is not Stop.PROGRESS:
             return last
     return solved[-1]._replace(stop=Stop.ITERATION_LIMIT)
+
+
+def _without_vectors(old: Subproblem) -> Subproblem:
+    """The rules look back one iteration, and older vectors would only take up memory."""
+    none = np.zeros(0)
+    return old._replace(x=none, multipliers=none, residuals=none, weights=none)
