@@ -35,13 +35,14 @@ RESTARTS = 8
 MOST_DESIGNS = 20_000
 """The designs that are remembered as tried, which caps their memory."""
 
-FIRST_MIP = 0.4
-"""The work after which HiGHS's integer solver is first asked; then each time that work triples."""
+FIRST_MIP, MIP_WAITS = 0.4, (2.5, 6)
+"""The work after which HiGHS's integer solver is first asked, and the factor by which that must
+grow before it is asked again: the second after it has failed to improve a design."""
 
 MIP_NODES = 200
 """Its first limit, which grows with the work: enough for its heuristics, and not for a proof."""
 
-MIP_ROUNDS, MIP_TIME = 3, 0.25
+MIP_ROUNDS, MIP_TIME = 3, 0.15
 """A design that fails is cut off and another asked for, within this share of the time left."""
 
 
@@ -95,8 +96,9 @@ class Heuristics:
             self._dive(region)
             self._diving_work += self._relaxation.program.work - work
         if len(self._graph.discrete) and work > self._next_mip:
-            self._next_mip = 3 * work
             self._solve_as_mip()
+            has_failed = self._incumbent.best and self._incumbent.improvements == improvements
+            self._next_mip = work * MIP_WAITS[bool(has_failed)]
         self.work += self._incumbent.work - before
         self._spent += self._incumbent.work - before
         self._note(improvements)

@@ -30,7 +30,7 @@ CUT_ROUNDS, PROBING_ROUNDS = 40, 3
 TIGHTENING_WORK = 0.25
 """What one reformulation may spend on tightening bounds, in the units of LinearProgram.work."""
 
-CLOSING, PERSISTENCE = 0.75, 12
+CLOSING, PERSISTENCE = 0.85, 12
 """While each round leaves less than this share of the gap, that work is this much larger."""
 
 LONGEST_ROUND = 1.5
