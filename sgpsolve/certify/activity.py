@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.algebra.arrays import Mask, sum_by
+from sgpsolve.certify.measures import mark_binding
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.core.model import Model
 
@@ -27,17 +28,12 @@ def binding(check: OptimalityCheck, at: Assessment, tolerance: float) -> tuple[M
     model, box, scales = check.model, check.box, at.scales[: len(at.x)]
     row_slacks = -model.directions * at.residuals / at.row_sizes
     bound_slacks = np.minimum(at.x - box.lower, box.upper - at.x) / scales
-
-    def clearly(slacks: Floats, weights: Floats) -> Mask:
-        outweighed = np.minimum(np.abs(weights) / at.objective_size, tolerance**0.5)
-        clear: Mask = slacks <= np.maximum(tolerance, outweighed)
-        return clear
-
-    active = clearly(row_slacks, at.multipliers * at.row_sizes)
-    held = clearly(bound_slacks, at.gradient * scales)
+    active, held = np.empty(len(row_slacks), bool), np.empty(len(scales), bool)
+    mark_binding(row_slacks, at.multipliers, at.row_sizes, at, tolerance, active)
+    mark_binding(bound_slacks, at.gradient, scales, at, tolerance, held)
     for _ in range(MOST_ROUNDS if model.objective_function is None else 0):
         near_rows, near_bounds = (row_slacks < NEAR) & ~active, (bound_slacks < NEAR) & ~held
-        if not (near_rows.any() or near_bounds.any()):
+        if not (np.count_nonzero(near_rows) or np.count_nonzero(near_bounds)):
             break
         rows, bounds = _needed_for_balance(model, at, active, held)
         held |= bounds & near_bounds

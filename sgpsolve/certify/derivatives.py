@@ -43,7 +43,8 @@ class Gradient(NamedTuple):
 class ReverseSweep:
     def __init__(self, evaluator: Evaluator, found: Extended, subgradient: Subgradient) -> None:
         self._evaluator, self._found, self._given = evaluator, found, subgradient
-        self._values, self._pulls, self._noise = np.zeros((3, len(found.point)))
+        size = len(found.point)
+        self._values, self._pulls, self._noise = np.zeros(size), np.zeros(size), np.zeros(size)
         self._weights, self._charge = np.zeros(len(found.arguments)), 0.0
         self._pieces: dict[int, list[float]] = {}
 
@@ -61,13 +62,10 @@ class ReverseSweep:
         return Gradient(self._values, self._pulls, self._weights, self._charge, self._pieces)
 
     def _add(self, products: Products, slopes: Floats, weights: Floats) -> None:
-        column, size = products.matrix.entry_column, len(self._values)
-        pulls = np.where(weights == 0, 0.0, slopes * weights)
-        self._values += sum_by(column, pulls, size)
-        self._pulls += sum_by(column, np.abs(pulls), size)
+        products.termwise.add_pulls(slopes, weights, self._values, self._pulls)
         if self._given.weights is not None:
             noise = np.nan_to_num(np.abs(weights) * self._slope_errors(products, slopes))
-            self._noise += sum_by(column, noise, size)
+            self._noise += sum_by(products.matrix.entry_column, noise, len(self._noise))
 
     def _slope_errors(self, products: Products, slopes: Floats) -> Floats:
         """What rounding in the intermediates does to the slopes. Beside a divisor it is not

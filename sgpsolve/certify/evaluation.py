@@ -5,54 +5,39 @@ No engine uses this code, so a mistake in an engine's evaluation cannot confirm 
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, sum_by
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked
+from sgpsolve.certify.termwise import Termwise
 from sgpsolve.core.model import Model
 from sgpsolve.core.operators import Form
-from sgpsolve.core.terms import STEEPEST, TermMatrix
-from sgpsolve.core.tolerances import EPSILON, TINY
+from sgpsolve.core.terms import TermMatrix
+from sgpsolve.core.tolerances import EPSILON
 
 
 class Products:
     """The terms of a matrix, each multiplied out power by power so that x^1 is exactly x."""
 
     def __init__(self, matrix: TermMatrix) -> None:
-        self.matrix = matrix
-        lengths = np.bincount(matrix.entry_term, minlength=matrix.term_count)
-        self.varies: Mask = lengths > 0
-        self._starts = (lengths.cumsum() - lengths)[self.varies]
+        self.matrix, self.termwise = matrix, Termwise(matrix)
+
+    @cached_property
+    def varies(self) -> Mask:
+        return marked(self.matrix.entry_term, self.matrix.term_count)
 
     def of(self, bases: Floats) -> Floats:
         """`bases` has a value for each entry. A term that is undefined there is NaN."""
-        matrix, values = self.matrix, self.matrix.coefficients.copy()
-        if not len(bases):
-            return values
-        powers = bases**matrix.exponents
-        values[self.varies] *= np.multiply.reduceat(powers, self._starts)
-        sizes = np.abs(values)
-        if sizes.min() > TINY and sizes.max() < np.inf:
-            return values
-        # A partial product may have left the range of floating point although the whole has not.
-        logs = sum_by(matrix.entry_term, matrix.exponents * np.log(np.abs(bases)), len(values))
-        by_logs = np.copysign(np.exp(logs + np.log(np.abs(matrix.coefficients))), values)
-        values = np.where((sizes > TINY) & (sizes < np.inf), values, by_logs)
-        undefined = np.isnan(powers) | (bases == 0) & (matrix.exponents < 0)
-        values[matrix.entry_term[undefined]] = np.nan
+        values = np.empty(self.matrix.term_count)
+        self.termwise.multiply(bases, values)
         return values
 
     def slopes(self, bases: Floats, values: Floats) -> Floats:
         """For each entry, the derivative of its term. A root's at 0 is STEEPEST, not infinite."""
-        matrix, at_zero = self.matrix, bases == 0
-        term = matrix.entry_term
-        if not at_zero.any():
-            return matrix.exponents * values[term] / bases
-        rest = self.of(bases + at_zero)
-        order = sum_by(term, matrix.exponents * at_zero, len(values))[term] - at_zero
-        of_zero = np.where(order < 0, STEEPEST, order == 0)
-        slopes: Floats = matrix.exponents * rest[term] * of_zero / (bases + at_zero)
+        slopes = np.empty(len(bases))
+        self.termwise.differentiate(bases, values, slopes)
         return slopes
 
     def inflated(self, point: Floats, errors: Floats) -> Floats:
@@ -92,25 +77,24 @@ class Evaluator:
         self.model, self.count = model, model.variable_count
         self.rows = Products(model.rows)
         self.levels: list[Level] = []
-        matrices = [model.rows]
+        columns, exponents = model.rows.entry_column, model.rows.exponents
         if (parts := model.intermediates) is not None:
-            matrices.append(parts.arguments)
+            columns = np.concatenate((columns, parts.arguments.entry_column))
+            exponents = np.concatenate((exponents, parts.arguments.exponents))
             self.levels = _levels(parts.arguments, self.count)
             self.extremes = parts.where(lambda row: row.form is Form.LARGEST) * 1.0
             self.extremes -= parts.where(lambda row: row.form is Form.SMALLEST)
             """+1 for a max, -1 for a min."""
-        columns = np.concatenate([matrix.entry_column for matrix in matrices])
-        exponents = np.concatenate([matrix.exponents for matrix in matrices])
         self.under_root: Mask = marked(columns[exponents % 1 != 0], model.rows.column_count)
         self.dividing: Mask = marked(columns[exponents < 0], model.rows.column_count)
 
     def extend(self, x: Floats, shifts: Floats | None = None) -> Extended:
         """Evaluate the intermediates in order, each argument raised by its entry of `shifts`."""
-        parts = self.model.intermediates
-        size = 0 if parts is None else len(parts)
-        point = np.concatenate((x, np.ones(size)))
-        terms = np.zeros(0 if parts is None else parts.arguments.term_count)
-        arguments, errors, slopes = np.zeros((3, size))
+        if (parts := self.model.intermediates) is None:
+            return Extended(x.copy(), np.zeros(len(x)), *[np.zeros(0)] * 4)
+        point = np.concatenate((x, np.ones(len(parts))))
+        terms = np.zeros(parts.arguments.term_count)
+        arguments, errors, slopes = np.zeros((3, len(parts)))
         found = Extended(point, np.zeros(len(point)), arguments, errors, slopes, terms)
         for level in self.levels:
             self._evaluate_arguments(level, found)

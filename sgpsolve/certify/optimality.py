@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from functools import cached_property
+from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, marked
+from sgpsolve.algebra.elementwise import largest
 from sgpsolve.certify.derivatives import Gradient, ReverseSweep, Subgradient
-from sgpsolve.certify.evaluation import Evaluator
+from sgpsolve.certify.evaluation import Evaluator, Extended
+from sgpsolve.certify.measures import extent, gain_from_moves, gain_from_rows, worst_violation
 from sgpsolve.certify.scales import Scales
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.terms import STEEPEST
 from sgpsolve.core.tolerances import ROUNDING, TINY
-from sgpsolve.presolve.scaling import objective_size
+from sgpsolve.presolve.scaling import size_of_sum
 from sgpsolve.presolve.start import plain_start
 
 MATTERS = 1e-3
@@ -59,6 +62,24 @@ class Assessment(NamedTuple):
         return self.violation <= tolerance and self.stationarity <= tolerance
 
 
+class _Rows(NamedTuple):
+    """The model's rows at a point, the objective's first."""
+
+    terms: Floats
+    term_errors: Floats
+    slopes: Floats
+    values: Floats
+
+
+class _Objective(NamedTuple):
+    value: float
+    size: float
+    error: float
+    """A bound on the rounding in its varying terms."""
+    excess_error: float
+    """The part of that which is more than ordinary rounding."""
+
+
 class OptimalityCheck:
     """Knows nothing of presolve or engines. Their multipliers are a certificate to be tested."""
 
@@ -66,79 +87,95 @@ class OptimalityCheck:
         self.model, self.box = model, box
         self.evaluator = Evaluator(model)
         self.scales = Scales(self.evaluator, box)
-        in_objective = self.evaluator.rows.varies & (model.rows.term_row == 0)
-        self.objective_terms = np.flatnonzero(in_objective)
+        own_entries = model.rows.entry_row.searchsorted(1)
+        varies = np.bincount(model.rows.entry_term[:own_entries])
+        self.objective_terms = varies.nonzero()[0]
         self.has_objective = len(self.objective_terms) > 0 or model.objective_function is not None
+        self._least_reach = np.minimum(self.scales.least, 1.0)
+        """A variable that may be 0 is moved by its natural size, up to 1, whatever its scale."""
 
     def assess(
         self, x: Floats, multipliers: Floats, subgradient: Subgradient | None = None
     ) -> Assessment:
-        model, box, products = self.model, self.box, self.evaluator.rows
-        x, subgradient = box.clip(x), subgradient or Subgradient()
-        multipliers = np.where(multipliers * model.directions >= 0, multipliers, 0.0)
-        multipliers *= self.has_objective
-        row_weights = np.concatenate(([model.sense], multipliers))
-
-        found = self.evaluator.extend(x)
-        bases = found.point[model.rows.entry_column]
-        terms = products.of(bases)
-        slopes, values = products.slopes(bases, terms), model.rows.row_sums(terms)
-        term_errors = self.evaluator.term_errors(products, terms, found)
-        residuals, errors = values[1:], model.rows.row_sums(term_errors)[1:]
-        sizes = self.scales.at(found, terms, slopes, residuals)
-        excess = np.where(model.directions == 0, np.abs(residuals), model.directions * residuals)
-        # A row is given the benefit of ordinary rounding, and of no more than that.
-        excess += np.maximum(errors - ROUNDING * sizes.rows[1:], 0.0)
-        row_violations = np.maximum(excess, 0.0) / sizes.rows[1:]
+        x, subgradient = self.box.clip(x), subgradient or Subgradient()
+        weights, found = self._row_weights(multipliers), self.evaluator.extend(x)
+        rows = self._rows_at(found)
+        multipliers, residuals = weights[1:], rows.values[1:]
+        sizes = self.scales.at(found, rows.terms, rows.slopes, residuals)
+        row_sizes = sizes.rows[1:]
+        row_violations, violation = self._violations(rows, row_sizes)
 
         if subgradient.shifts is None:
-            gradient = ReverseSweep(self.evaluator, found, subgradient).run(slopes, row_weights)
+            gradient = ReverseSweep(self.evaluator, found, subgradient).run(rows.slopes, weights)
         else:
-            gradient = self._rounded_gradient(x, terms, row_weights, subgradient)
-        objective, own = float(values[0]), terms[self.objective_terms]
-        size = objective_size(own, objective - float(own.sum()), sizes.objective_floor)
+            gradient = self._rounded_gradient(x, rows.terms, weights, subgradient)
         by_variables, pulls = gradient.values[: len(x)], gradient.pulls[: len(x)]
-        if model.objective_function is not None:
-            objective, slope = model.objective_function(x)
-            by_variables += model.sense * np.asarray(slope, float)
-            pulls += np.abs(slope)
-            size = max(abs(objective), self._function_floor)
+        objective = self._objective(rows, sizes.objective_floor)
+        if self.model.objective_function is not None:
+            objective = self._add_function(x, by_variables, pulls)
 
-        reach = self._reach(x, sizes.columns)
-        room = np.minimum(np.where(by_variables > 0, x - box.lower, box.upper - x), reach)
-        noise = self._noise(slopes * row_weights[model.rows.entry_row], pulls, reach, size)
-        gain = np.maximum(np.abs(by_variables) - noise, 0.0) @ room + gradient.charge
-        gain += np.abs(multipliers) @ np.maximum(np.abs(residuals) - ROUNDING * sizes.rows[1:], 0.0)
-        objective_error = float(term_errors[self.objective_terms].sum())
-        gain += max(objective_error - ROUNDING * float(np.abs(own).sum()), 0.0)
-        defined = np.isfinite(objective) and not (box.positive & (x <= 0)).any()
+        reach = np.maximum(sizes.columns[: len(x)], self._least_reach)
+        noise = self._noise(rows.slopes, weights, pulls, reach, objective.size)
+        gain = gain_from_moves(self.box, x, by_variables, noise, reach) + gradient.charge
+        gain += gain_from_rows(multipliers, residuals, row_sizes) + objective.excess_error
+        is_defined = isfinite(objective.value) and not np.count_nonzero(x[self.box.positive] <= 0)
         return Assessment(
             x=x,
             multipliers=multipliers,
-            objective=float(objective),
-            objective_size=size,
-            objective_error=objective_error,
+            objective=objective.value,
+            objective_size=objective.size,
+            objective_error=objective.error,
             point=found.point,
             scales=sizes.columns,
-            terms=terms,
-            slopes=slopes,
+            terms=rows.terms,
+            slopes=rows.slopes,
             residuals=residuals,
-            row_sizes=sizes.rows[1:],
+            row_sizes=row_sizes,
             row_violations=row_violations,
             gradient=by_variables,
             pulls=pulls,
             definition_weights=gradient.weights,
             subgradient=subgradient,
             piece_weights=gradient.piece_weights,
-            violation=_or_infinite(row_violations.max(initial=0.0)) if defined else np.inf,
-            stationarity=_or_infinite(float(gain / size)),
+            violation=_or_infinite(violation) if is_defined else np.inf,
+            stationarity=_or_infinite(gain / objective.size),
         )
 
-    def _reach(self, x: Floats, scales: Floats) -> Floats:
-        """A variable that may be 0 is moved by its natural size, up to 1, whatever its scale."""
-        least = np.minimum(self.scales.natural, 1.0) * ~self.scales.avoids_zero[: len(x)]
-        reach: Floats = np.maximum(scales[: len(x)], least)
-        return reach
+    def _row_weights(self, multipliers: Floats) -> Floats:
+        """Of the rows in the Lagrangian. A multiplier of the wrong sign counts as 0."""
+        weights = np.zeros(self.model.rows.row_count)
+        weights[0] = self.model.sense
+        if self.has_objective:
+            weights[1:] = np.where(multipliers * self.model.directions >= 0, multipliers, 0.0)
+        return weights
+
+    def _rows_at(self, found: Extended) -> _Rows:
+        products, matrix = self.evaluator.rows, self.model.rows
+        bases = found.point[matrix.entry_column]
+        terms = products.of(bases)
+        errors = self.evaluator.term_errors(products, terms, found)
+        return _Rows(terms, errors, products.slopes(bases, terms), matrix.row_sums(terms))
+
+    def _violations(self, rows: _Rows, sizes: Floats) -> tuple[Floats, float]:
+        """Of each constraint, and the worst of them."""
+        errors, violations = self.model.rows.row_sums(rows.term_errors)[1:], np.empty(len(sizes))
+        worst = worst_violation(self.model.directions, rows.values[1:], errors, sizes, violations)
+        return violations, worst
+
+    def _objective(self, rows: _Rows, floor: float) -> _Objective:
+        value = rows.values.item(0)
+        varying, gross, most, least = extent(rows.terms[self.objective_terms])
+        size = size_of_sum(varying, most, least, value - varying, floor)
+        error = extent(rows.term_errors[self.objective_terms])[0]
+        return _Objective(value, size, error, max(error - ROUNDING * gross, 0.0))
+
+    def _add_function(self, x: Floats, gradient: Floats, pulls: Floats) -> _Objective:
+        """The user's own objective. Its slopes are added to the Lagrangian's in place."""
+        assert self.model.objective_function is not None
+        value, slopes = self.model.objective_function(x)
+        gradient += self.model.sense * np.asarray(slopes, float)
+        pulls += np.abs(slopes)
+        return _Objective(float(value), max(abs(value), self._function_floor), 0.0, 0.0)
 
     def _rounded_gradient(
         self, x: Floats, terms: Floats, row_weights: Floats, subgradient: Subgradient
@@ -153,14 +190,17 @@ class OptimalityCheck:
         change = float(np.abs(row_weights[rows.term_row]) @ np.abs(rounded - terms))
         return gradient._replace(charge=gradient.charge + change)
 
-    def _noise(self, parts: Floats, pulls: Floats, reach: Floats, size: float) -> Floats:
+    def _noise(
+        self, slopes: Floats, weights: Floats, pulls: Floats, reach: Floats, size: float
+    ) -> Floats:
         """What rounding may leave of each variable's derivative. NaN, which fails the check, if a
         part that matters has underflowed or is lost among far larger ones that cancel.
         """
-        if self.has_objective and size < TINY * reach.max(initial=1.0):
+        if self.has_objective and size < TINY * largest(1.0, reach):
             return pulls * np.nan
-        if not pulls @ reach * LOST > MATTERS * size:
+        if not pulls.dot(reach) * LOST > MATTERS * size:
             return ROUNDING * pulls
+        parts = slopes * weights[self.model.rows.entry_row]
         own = self.model.rows.entry_column < len(reach)
         columns, parts = self.model.rows.entry_column[own], np.abs(parts[own])
         lost = (parts * reach[columns] > MATTERS * size) & (parts < LOST * pulls[columns])

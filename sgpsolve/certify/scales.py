@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked, sum_by
+from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked
 from sgpsolve.certify.evaluation import Evaluator, Extended
+from sgpsolve.certify.termwise import Vanishing
 from sgpsolve.core.box import Box
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.core.tolerances import ROUNDING, TINY
@@ -52,51 +53,45 @@ class Scales:
         """The columns that cannot be 0, by their bounds or by a function's domain."""
         if parts is not None:
             self.avoids_zero[_sole_factors(parts.arguments, self._needs_positive)] = True
+        self.least: Floats = self.natural * ~self.avoids_zero[: len(box)]
+        """The natural size of each variable that may be 0, and 0 for the others."""
+        self._may_vanish = np.count_nonzero(self.avoids_zero) < len(self.avoids_zero)
 
     def at(self, found: Extended, terms: Floats, slopes: Floats, residuals: Floats) -> Sizes:
-        rows, count = self._evaluator.model.rows, self._evaluator.count
-        largest = largest_by(rows.term_row, np.abs(terms), rows.row_count, TINY)
-        magnitudes = np.abs(found.point)
-        if self.avoids_zero.all():
-            return Sizes(largest, magnitudes, 0.0)
+        evaluator, magnitudes = self._evaluator, np.abs(found.point)
+        sizes = np.empty(evaluator.model.rows.row_count)
+        evaluator.rows.termwise.largest_terms(terms, sizes)
+        if not self._may_vanish:
+            return Sizes(sizes, magnitudes, 0.0)
         scales = self._natural_scales(found, magnitudes)
-        directions = self._evaluator.model.directions
-        tight = np.concatenate(([False], directions * residuals >= -TIGHT * largest[1:]))
-        spans = np.where(
-            rows.entry_column < count, largest[rows.entry_row] / np.abs(slopes), np.inf
-        )
-        near_zero = magnitudes < NEAR_ZERO * scales
+        vanishing = Vanishing(evaluator.rows.termwise, evaluator.count, magnitudes)
+        tight = self._tight_rows(residuals, sizes)
         for _ in range(MOST_PASSES):
-            vanishing = marked(rows.entry_term[near_zero[rows.entry_column]], rows.term_count)
-            lasting = marked(rows.term_row[~vanishing], rows.row_count)
-            binding = (lasting & tight)[rows.entry_row]
-            np.fmin.at(scales, rows.entry_column[binding], spans[binding])
-            np.maximum(scales, magnitudes, out=scales)
-            before, near_zero = near_zero, magnitudes < NEAR_ZERO * scales
-            if np.count_nonzero(near_zero) == np.count_nonzero(before):
+            some_vanish = vanishing.mark(scales, NEAR_ZERO)
+            vanishing.narrow(slopes, sizes, tight, scales)
+            if vanishing.is_settled(scales, NEAR_ZERO):
                 break
-        if not vanishing.any():
-            return Sizes(largest, scales, 0.0)
-        gaps = np.log(np.where(before, scales, 1.0) / np.where(before, magnitudes + TINY, 1.0))
-        logs = np.log(np.abs(rows.coefficients)) + rows.term_logs(np.log(magnitudes + TINY))
-        in_objective = vanishing & (rows.term_row == 0)
-        floor = np.exp((logs + rows.term_logs(gaps))[in_objective].max(initial=-np.inf))
-        opened = np.exp(logs + self._opening(rows, gaps))
-        floors = np.minimum(largest_by(rows.term_row, opened, rows.row_count), 1.0)
-        return Sizes(
-            np.fmax(largest, floors * ~lasting),
-            scales,
-            max(min(float(floor), 1.0), self._least_square(logs, magnitudes, in_objective)),
-        )
+        if not some_vanish:
+            return Sizes(sizes, scales, 0.0)
+        floor = min(vanishing.open(scales, sizes), 1.0)
+        return Sizes(sizes, scales, max(floor, self._least_square(vanishing, magnitudes)))
 
-    def _least_square(self, logs: Floats, magnitudes: Floats, chosen: Mask) -> float:
+    def _tight_rows(self, residuals: Floats, sizes: Floats) -> Mask:
+        """By row of the term matrix. The objective is never tight."""
+        tight = np.zeros(len(sizes), bool)
+        tight[1:] = self._evaluator.model.directions * residuals >= -TIGHT * sizes[1:]
+        return tight
+
+    def _least_square(self, vanishing: Vanishing, magnitudes: Floats) -> float:
         """A floor above 1, for the square of a difference from a huge constant, which rounding
         keeps from 0. In (x^2 - 1e18)^2 it leaves some 1e5.
         """
         rows, parts = self._evaluator.model.rows, self._evaluator.model.intermediates
+        if parts is None:
+            return 0.0
         squared = (rows.entry_column >= self._evaluator.count) & (rows.exponents >= 2)
-        squared &= chosen[rows.entry_term]
-        if parts is None or not squared.any():
+        squared &= (rows.entry_row == 0) & (np.asarray(vanishing.zero_factors)[rows.entry_term] > 0)
+        if not squared.any():
             return 0.0
         arguments, column = parts.arguments, rows.entry_column[squared]
         is_constant = ~marked(arguments.entry_term, arguments.term_count)
@@ -104,26 +99,14 @@ class Scales:
         ratios = np.log(ROUNDING * constants[column - self._evaluator.count]) - np.log(
             magnitudes[column] + TINY
         )
-        at_rounding = logs[rows.entry_term[squared]] + rows.exponents[squared] * ratios
+        logs = np.asarray(vanishing.logs)[rows.entry_term[squared]]
+        at_rounding = logs + rows.exponents[squared] * ratios
         return float(np.exp(at_rounding.max()) / RESOLUTION)
-
-    def _opening(self, rows: TermMatrix, gaps: Floats) -> Floats:
-        """ln of the factor by which each term grows as its columns near 0 go to their scales.
-
-        Only one difference counts, and only to first order: (x - a)·(x - b) has the size of
-        a·(x - b), so that x is held as closely as it would be by x <= a.
-        """
-        own, gap = rows.entry_column < self._evaluator.count, gaps[rows.entry_column]
-        growth = sum_by(rows.entry_term, rows.exponents * gap * own, rows.term_count)
-        if own.all():
-            return growth
-        first_order = np.minimum(rows.exponents, 1.0) * gap * ~own
-        return growth + largest_by(rows.entry_term, first_order, rows.term_count)
 
     def _natural_scales(self, found: Extended, magnitudes: Floats) -> Floats:
         """An intermediate's is the change that the largest term of its argument makes to it."""
         count, scales = self._evaluator.count, magnitudes.copy()
-        scales[:count] = np.maximum(scales[:count], self.natural * ~self.avoids_zero[:count])
+        scales[:count] = np.maximum(scales[:count], self.least)
         for members, products, own_terms in self._evaluator.levels:
             matrix, columns = products.matrix, count + members
             at_scale = np.where(magnitudes < NEAR_ZERO * scales, scales, magnitudes)
