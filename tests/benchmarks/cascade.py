@@ -17,6 +17,8 @@ from typing import NamedTuple
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
+from peers_terms import warm_up
+
 from sgpsolve import load, solve
 
 TARGET_RATIO, TARGET_GROWTH, TARGET_GIGABYTES = 0.4, 15.0, 0.45
@@ -49,6 +51,7 @@ def cascade(stages):
 
 
 def read_and_solve(path):
+    warm_up()
     began = process_time()
     problem = load(path)
     reading = process_time() - began

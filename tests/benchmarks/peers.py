@@ -21,7 +21,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 
 from peers_scoring import references, scores
 from peers_solvers import PEERS as LOCAL_PEERS
-from peers_terms import Answer, Untranslatable
+from peers_terms import Answer, Untranslatable, warm_up
 
 from sgpsolve import ProblemError, load, solve
 from sgpsolve.core.options import ENGINES
@@ -48,6 +48,7 @@ PEERS = LOCAL_PEERS | {"scip": scip}
 
 
 def ours(problem, time_limit, engine="barrier", global_=False):
+    warm_up(engine)
     began = process_time()
     result = solve(problem, engine=engine, time_limit=time_limit, global_=global_)
     seconds = process_time() - began

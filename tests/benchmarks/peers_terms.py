@@ -1,9 +1,12 @@
 """A model's terms in any solver's arithmetic, and the form that every solver's answer takes."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
+from sgpsolve import load, solve
 from sgpsolve.core.operators import IDENTITY
+from sgpsolve.studies.bundled import bundled_problems
 
 
 class Answer(NamedTuple):
@@ -17,6 +20,12 @@ class Answer(NamedTuple):
 
 class Untranslatable(Exception):
     """The model has a function that a peer lacks."""
+
+
+@cache
+def warm_up(engine="barrier"):
+    """Load the solver's modules before any timing, as a peer's are."""
+    solve(load(bundled_problems()["alkylation"]), engine=engine)
 
 
 def row_terms(model, x, functions):
