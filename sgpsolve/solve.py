@@ -108,10 +108,12 @@ def _search_result(problem: Problem, task: Task, ending: Conclusion) -> Result:
     result = write_result(problem, task.options, ending.outcome)
     if ending.message is not None:
         result.status, result.message = ending.status, ending.message
+        # What the last local solve proved holds only for the discrete choices that it held.
+        result.bound, result.dual_variables = ending.bound, {}
+    elif result.bound is None:
+        result.bound = ending.bound
     if ending.outcome.verdict.status == "feasible":
         result.warnings.append("No multipliers were verified at this point, so it has no prices.")
-    if ending.nodes or result.bound is None:
-        result.bound, result.dual_variables = ending.bound, {}
     result.global_, result.nodes = ending.is_global, ending.nodes
     result.gap = relative_gap(result.objective if result.status in FOUND else None, result.bound)
     result.relaxed_objective, result.progress = ending.relaxed_objective, list(ending.progress)

@@ -116,6 +116,9 @@ def _conclude(search: GlobalSearch, first: Outcome, was_interrupted: bool) -> Co
     if verdict.status == "unbounded":
         return Conclusion(outcome, verdict.status, None)
     assert verdict.at is not None
+    if not outcome.check.has_objective:
+        message = "Verified: every constraint holds."
+        return Conclusion(outcome, "optimal", message, True, verdict.at.objective)
     sense = task.model.sense
     value = sense * verdict.at.objective
     least = min(search.bound, value)

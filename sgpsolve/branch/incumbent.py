@@ -106,7 +106,9 @@ class Incumbent:
     def offer(self, at: Assessment | None) -> bool:
         if at is None or not at.violation <= self.task.options.check_tolerance:
             return False
-        return self.keep(Point(at.x, self.task.model.sense * at.objective, at.objective_size))
+        model = self.task.model
+        size = np.abs(at.terms[model.rows.term_row == 0]).max(initial=at.objective_size)
+        return self.keep(Point(at.x, model.sense * at.objective, float(size)))
 
     def try_point(self, x: Floats) -> bool:
         """Whether x, moved to the nearest members, is feasible and the best so far."""

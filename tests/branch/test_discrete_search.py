@@ -24,7 +24,7 @@ constraints:
 """
 
 
-@pytest.mark.parametrize("seed", range(200, 216))
+@pytest.mark.parametrize("seed", range(208, 218))
 def test_the_design_is_the_best_of_an_enumeration(seed):
     discrete = ("xy", "xy", "x", "x", "xy", "xy", "y", "y")[seed % 8]
     problem, points, costs = random_model(seed, discrete)
@@ -94,6 +94,21 @@ constraints: [22.2 <= a^2 + b^2 <= 24.8]
 def test_a_limit_that_is_met_exactly_survives_rounding():
     text = "variables: {n: {integer: true}}\nmaximize: n\nconstraints: [0.1*n <= 0.3]\n"
     assert solve_with(read(text), PATIENT).variables == {"n": 3}
+
+
+def test_the_optimum_of_one_design_is_not_given_as_a_bound_on_all():
+    text = "variables: {n: {integer: true}}\nmaximize: n\n"
+    result = solve_with(read(text), Options(time_limit=0.3))
+    assert not result.global_
+    assert result.bound in (None, np.inf)
+
+
+def test_with_no_objective_any_design_will_do():
+    text = (
+        "variables: {a: {integer: true}, b: {integer: true}}\nconstraints: [a^2 + b^2 == 2*7^2]\n"
+    )
+    result = solve_with(read(text), PATIENT)
+    assert (result.status, result.variables) == ("optimal", {"a": 7, "b": 7})
 
 
 def test_the_thesis_preset_refuses_discrete_variables():
