@@ -21,7 +21,6 @@ IMPRECISE = 15
 
 SETTINGS = {
     "output_flag": False,
-    "threads": 1,
     "presolve": "off",  # it would discard the basis
     "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost more than a warm solve
     "dual_simplex_cost_perturbation_multiplier": 0.0,  # undoing it costs more pivots than it saves
@@ -160,7 +159,7 @@ def whole_solution(
 ) -> Floats | None:
     """The best point that HiGHS's own integer solver finds. It is a hint, and proves nothing."""
     limits = {"mip_max_nodes": nodes, "time_limit": max(seconds, 0.01), "mip_rel_gap": 1e-3}
-    highs = _solver({"output_flag": False, "threads": 1, "mip_pscost_minreliable": 0} | limits)
+    highs = _solver({"output_flag": False, "mip_pscost_minreliable": 0} | limits)
     costs = np.zeros(len(lower))
     costs[OBJECTIVE] = 1.0
     _pass(highs, rows, costs, lower, upper, whole.astype(np.int32))

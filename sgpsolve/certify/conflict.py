@@ -44,10 +44,12 @@ class Conflict(NamedTuple):
 
 
 class Feasibility(NamedTuple):
-    """At most one is set; neither, if the elastic model could not be solved."""
+    """Of the first two at most one is set; neither, if the elastic model could not be solved."""
 
     point: Floats | None = None
     conflict: Conflict | None = None
+    inside: Floats | None = None
+    """Failing a feasible point: one that meets the convex rows, and so perhaps every domain."""
 
 
 class ConflictFinder:
@@ -119,6 +121,8 @@ class ConflictFinder:
                 return found
             if found.point is not None and part.additive and in_variables.all():
                 return found
+            if part.additive and found.point is not None:
+                whole = whole._replace(inside=found.point)
         return whole
 
     def _examine(self, sides: Sides, start: Floats) -> Feasibility:

@@ -133,7 +133,7 @@ class LiftedProblem:
         self.avoids_zero[first:] = [row.needs_positive for row in rows]
         self.positive_calls[len(self.is_equality) - len(rows) :] = [row.is_positive for row in rows]
 
-    def with_fixed(self, column: int, value: float) -> LiftedProblem:
+    def with_fixed(self, column: int | Indices, value: float | Floats) -> LiftedProblem:
         fixed = copy(self)
         fixed.lower, fixed.upper = self.lower.copy(), self.upper.copy()
         fixed.lower[column] = fixed.upper[column] = value

@@ -9,8 +9,8 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats, Mask
 from sgpsolve.certify.lifted import HELD, LiftedProblem, State
 from sgpsolve.certify.newton import NOTICEABLE, Step, newton_step
-from sgpsolve.certify.recession import Horizon, horizon_reached
-from sgpsolve.certify.restoration import moved, restore, tangent
+from sgpsolve.certify.recession import Horizon, horizon_reached, lost_in_rounding
+from sgpsolve.certify.restoration import moved, restore
 
 CONVERGED = 1e-5
 """After a Newton step this short, relative to the scales, the error is about its square."""
@@ -24,10 +24,8 @@ LONG = 0.1
 """A step of this length with no slope behind it only drifts."""
 LEVEL = 1e-11
 """A slope below this share of its parts may be rounding, as on a face of equally good points."""
-FLAT = 1e-8
-"""A ray has no slope or curvature left if they are below this share of their parts."""
-FAINT = 1e-3
-"""A steeper slope than this, along the last direction, is not worth measuring more closely."""
+FAINT = 1e-8
+"""Below this share of its parts, the slope along a ray may be about to be lost in rounding."""
 HALVINGS = 6
 """Of a Newton step. If a shorter one is needed, the quadratic model is no guide."""
 RESTORATIONS = 8
@@ -43,7 +41,7 @@ class Path:
         self.ray: Floats = np.zeros(len(frozen))
         """The part of the last direction that it shared with the one before, scaled to 1."""
         self.horizon: Horizon | None = None
-        self._is_coasting, self._rejections_left = False, most_rejections
+        self._rejections_left, self._is_running = most_rejections, False
         self.stakes: Floats = np.ones(len(frozen))
         self._direction: Floats = np.zeros(len(frozen))
         self._longest, self._length, self._slow_steps, self._same_set = 0.0, 1.0, 0, False
@@ -54,17 +52,17 @@ class Path:
         if step is None:
             return False
         self.states[-1], self.stakes = step.state, step.stakes
-        self.horizon = horizon_reached(self._problem, self.states, self.ray, self._is_coasting)
+        self.horizon = horizon_reached(self._problem, self.states, self.ray)
+        if self.horizon is None and step.steepness < FAINT and self._same_set:
+            self.horizon = lost_in_rounding(self._problem, self.states, self.ray)
         if self.horizon is not None:
             return False
         longest = float(np.abs(step.direction).max(initial=0.0))
-        after = self._coast(step)
-        self._is_coasting = after is not None
-        after = after or self._follow(step, longest)
+        after = self._follow(step, longest)
         if after is None:
             return False
         self.states.append(after)
-        problem, z, is_running = self._problem, after.point.z, bool(self.ray.any())
+        problem, z, is_running = self._problem, after.point.z, self._is_running
         met_bound = ((z <= problem.lower) | (z >= problem.upper)) & (z != step.state.point.z)
         self._same_set = bool((after.working == step.state.working).all() and not met_bound.any())
         self._slow_steps += longest < SLOW and not is_running
@@ -80,7 +78,9 @@ class Path:
         steady &= np.abs(before) < 4 * np.abs(direction)
         undiminished = longest >= STEADY * min(self._longest, 1.0) and step.steepness >= LEVEL
         steady &= undiminished and bool(steady[np.abs(direction).argmax()])
-        self.ray, self._direction, self._longest = direction * steady, direction, longest
+        self._direction, self._longest, self._is_running = direction, longest, bool(steady.any())
+        if self._is_running or step.steepness >= FAINT:  # else it is the slope that has gone
+            self.ray = direction * steady
         length = min(longest, 1.0)
         if steady.any():
             length = min(max(2 * self._length, length), LONGEST)
@@ -102,30 +102,6 @@ class Path:
         lengths = np.where(~working & (changes > 0), -point.rows / changes, np.inf)
         lengths[0] = np.inf
         return float(lengths.min()), int(lengths.argmin())
-
-    def _coast(self, step: Step) -> State | None:
-        """Keep to a ray whose slope is lost in rounding, as that of exp(x)/(1 + exp(x)) is."""
-        point, weights, _ = step.state
-        if not (self.ray.any() and self._same_set):
-            return None
-        gradient, pulls = self._problem.gradient(point, weights)
-        ray = self._problem.with_values_following(point, self.ray)
-        if gradient @ ray < -FAINT * (pulls @ np.abs(ray)):
-            return None
-        ray = tangent(self._problem, step.state, ray)
-        size = float(pulls @ np.abs(ray))
-        if not -FLAT * size < gradient @ ray < HELD * size:
-            return None
-        row, column, values = self._problem.hessian(point, weights, gradient)
-        curvature = (values * (2 - (row == column))) @ (ray[row] * ray[column])
-        if not abs(curvature) < FLAT * size:
-            return None
-        others = np.where(np.abs(step.direction) > LONG, 0.0, step.direction)
-        for length in min(2 * self._length, LONGEST), self._length / 2:
-            if length > LONG and (after := self._try(step, length * ray + others)) is not None:
-                self._length = length
-                return after
-        return None
 
     def _try(self, step: Step, move: Floats, entering: int = 0) -> State | None:
         """The point after this move and a restoration, unless the objective is higher there.

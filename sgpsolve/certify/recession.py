@@ -12,8 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats
+from sgpsolve.algebra.arrays import Floats, sum_by
 from sgpsolve.certify.lifted import HELD, LiftedPoint, LiftedProblem, State
+from sgpsolve.certify.restoration import restore, tangent
+from sgpsolve.core.tolerances import ROUNDING
 
 HORIZON = np.log(1e140)
 """For a variable, and for what is at stake along the ray over the objective's first size, or for
@@ -23,6 +25,14 @@ LEAST_TRAVEL = np.log(1e4)
 FURTHER = np.log(1e30)
 """In exp(-x), x is still of ordinary size at the horizon. A row could yet stop it, so an unknown
 that is short of the horizon by this factor is tried that much further out."""
+RESTORATIONS = 20
+"""Enough for the other variables to follow that far."""
+LOST = 1e-11
+"""Slope or curvature below this share of its parts is beyond what a Newton step resolves."""
+LEAST_FADING = np.log(10)
+"""The slope must have been followed this far before it was lost."""
+LEAST_RATE, SMALL = 1e-3, 1e-6
+"""A term grows along a ray above this rate, and is too small to see below this share of it."""
 UNDIMINISHED = 0.9
 """If each e-fold step gains this share of what the one before did, the gain has no limit."""
 UNRESOLVED = 1e-10
@@ -43,11 +53,11 @@ class Horizon(Enum):
     """Of floating point."""
     POLE = auto()
     """A divisor, or the argument of a logarithm, is 0 to within the rounding of its terms."""
+    ROUNDING = auto()
+    """Slope and curvature are lost among parts that cancel, as in n·(2^(1/n) - 1) for large n."""
 
 
-def horizon_reached(
-    problem: LiftedProblem, path: Sequence[State], ray: Floats, is_coasting: bool
-) -> Horizon | None:
+def horizon_reached(problem: LiftedProblem, path: Sequence[State], ray: Floats) -> Horizon | None:
     first, last = path[0], path[-1].point
     running = (ray != 0) & (last.z != 0)
     if not running.any():
@@ -59,12 +69,35 @@ def horizon_reached(
     if not max(travel[running].max(), abs(np.log(pulls) - np.log(before))) >= LEAST_TRAVEL:
         return None
     is_far = (np.abs(np.log(np.abs(last.z))) > HORIZON) & running
-    is_far[problem.count :] &= is_coasting  # else other unknowns may have a slope that will turn
-    if is_far.any() or max(abs(np.log(pulls) - np.log(size)), np.log(pulls)) > HORIZON:
+    if (
+        is_far[: problem.count].any()
+        or max(abs(np.log(pulls) - np.log(size)), np.log(pulls)) > HORIZON
+    ):
         return Horizon.EDGE
     own = slice(problem.count, None)
     unresolved = np.abs(last.z[own]) < HELD * last.sizes[problem.defining_rows]
     return Horizon.POLE if (unresolved & (running & problem.avoids_zero)[own]).any() else None
+
+
+def lost_in_rounding(problem: LiftedProblem, path: Sequence[State], ray: Floats) -> Horizon | None:
+    """Has a steady descent along the ray faded away, with no small cost growing to end it?"""
+    (point, weights, _), matrix = path[-1], problem.matrix
+    travel = np.abs(np.log(np.abs(point.z) / path[0].point.scales)).max(initial=0.0, where=ray != 0)
+    if not travel >= LEAST_FADING:
+        return None
+    ray = tangent(problem, path[-1], problem.with_values_following(point, ray))
+    weights = problem.by_chain_rule(point, weights)
+    gradient, pulls = problem.gradient(point, weights)
+    row, column, values = problem.hessian(point, weights, gradient)
+    curvature = (values * (2 - (row == column))) @ (ray[row] * ray[column])
+    size = pulls @ np.abs(ray)
+    noise = ROUNDING * np.abs(weights[1:]) @ point.sizes[1:]
+    if not max(abs(gradient @ ray), abs(curvature)) < LOST * size + noise:
+        return None
+    rises = sum_by(matrix.entry_term, point.slopes * ray[matrix.entry_column], matrix.term_count)
+    grows = rises / point.terms > LEAST_RATE
+    rises *= weights[matrix.term_row]
+    return None if rises[grows & (np.abs(rises) < SMALL * size)].sum() > 0 else Horizon.ROUNDING
 
 
 def _at_stake(problem: LiftedProblem, state: State, ray: Floats) -> float:
@@ -82,13 +115,16 @@ def recession_ray(
 ) -> Runaway | None:
     """What runs away on a path at the horizon, if nothing could stop it further out."""
     last, model = path[-1].point, problem.check.model
-    rates = np.where(last.z != 0, steady * last.scales / last.z, 0.0)
-    if len(path) < 3 or not _is_open(problem, path[-1], rates):
+    rates = _rates_if_open(
+        problem, path[-1], np.where(last.z != 0, steady * last.scales / last.z, 0)
+    )
+    if len(path) < 3 or rates is None:
         return None
-    has_limit = not _gains_without_end(problem, confirmed if len(confirmed) > 3 else path)
+    is_endless = _gains_without_end(problem, confirmed if len(confirmed) > 3 else path)
+    has_limit = horizon is Horizon.ROUNDING or not is_endless
     objective = model.sense * float(confirmed[-1].point.rows[0])
-    if has_limit and horizon is Horizon.POLE:
-        return None
+    if has_limit and horizon is Horizon.POLE:  # as at a pinch, where only the area runs away
+        rates = np.maximum(rates, 0.0)
     if limits := running_variables(problem, last, rates):
         return Runaway(limits, has_limit, objective)
     if has_limit or _may_be_zero_over_zero(problem, last):
@@ -111,15 +147,27 @@ def running_variables(
     return {names[j]: float(ends[j]) for j in np.flatnonzero(rates[: problem.count]).tolist()}
 
 
-def _is_open(problem: LiftedProblem, state: State, rates: Floats) -> bool:
+def _rates_if_open(problem: LiftedProblem, state: State, rates: Floats) -> Floats | None:
+    """The rates, with those of any variables that must make way further out. None if none can."""
     z, (may_grow, may_shrink) = state.point.z, problem.open_ends(state.point.z)
     if ((rates > 0) & ~may_grow | (rates < 0) & ~may_shrink).any():
-        return False
+        return None
     slow = rates * (np.abs(np.log(np.abs(z))) < HORIZON - 2 * FURTHER)
     if not slow.any():
-        return True
-    far = problem.at(z * np.exp(FURTHER * slow / np.abs(slow).max()))
-    return not (far.rows > HELD * far.sizes)[1:][~state.working[1:]].any()
+        return rates
+    far = z * np.exp(FURTHER * slow / np.abs(slow).max())
+    point, idle = problem.at(far), ~state.working & (np.arange(len(state.working)) > 0)
+    if not (idle & (point.rows > HELD * point.sizes)).any():
+        return rates
+    pinned = np.flatnonzero(rates[: problem.count])
+    fixed = problem.with_fixed(pinned, far[pinned])
+    found = restore(
+        fixed, problem.with_exact_values(far), state.working, np.ones(len(z)), RESTORATIONS
+    )
+    if found is None:
+        return None
+    moves = np.nan_to_num(np.log(np.abs(found[0].z / z)), posinf=0.0, neginf=0.0)
+    return np.where((rates == 0) & (np.abs(moves) > LEAST_TRAVEL), moves / FURTHER, rates)
 
 
 def _gains_without_end(problem: LiftedProblem, path: Sequence[State]) -> bool:

@@ -22,6 +22,7 @@ from sgpsolve.certify.imbalance import Imbalance, has_doubtful_row, imbalance
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.resolution import UNRESOLVED, hidden_terms, hides_conflict
 from sgpsolve.certify.scales import NEAR_ZERO
+from sgpsolve.core.tolerances import EPSILON
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
 from sgpsolve.pipeline.diagnosis import (
@@ -39,6 +40,12 @@ CLEAR_GAIN = 10.0
 """A point is clearly lower if it gains this many times the tolerance, which both points use up."""
 PROBING = Effort(steps=3, rejections=6, restorations=10)
 """From beside a flat point. That reaches the floor of a curved valley, if there is one."""
+CANCELLED = 1e-12
+"""An objective this uncertain has lost four digits, and its slope may have lost them all."""
+FAR, INWARD = np.log(10), 0.75
+"""A variable this far from its natural size is brought this share of the way back, in ln|x|."""
+MOST_PROBED = 20
+"""A large model with more degenerate variables than this has them by its structure."""
 MOVED = 1e-4
 """Polishing replaces a verified point only if it changes a variable by this share of its scale."""
 
@@ -48,6 +55,11 @@ def global_reason(check: OptimalityCheck, at: Assessment, tolerance: float) -> s
     is_trace = np.abs(at.multipliers) * at.row_sizes < tolerance * at.objective_size
     is_slack = -check.model.directions * at.residuals > NEAR * at.row_sizes
     return proves_global(check.model, check.box, at.multipliers * ~(is_trace & is_slack))
+
+
+def _uncertainty(at: Assessment) -> float:
+    """What rounding, in the objective and in the rows that it is sensitive to, can do to it."""
+    return at.objective_error + EPSILON * float(np.abs(at.multipliers) @ at.row_sizes)
 
 
 class Confirmation:
@@ -93,6 +105,8 @@ class Confirmation:
             return None
         balance = imbalance(self._check, at, self._tolerance)
         descent = self._descend(attempt, at, balance)
+        if descent.runaway is None:
+            descent = self._from_further_in(descent.end or at) or descent
         if descent.runaway is not None:
             return unbounded_if_feasible(self._attempter, attempt, descent)
         attempt = self._polished(attempt, at, descent)
@@ -116,6 +130,25 @@ class Confirmation:
         self._polish(attempt, descent.end, descent.steps)
         return None
 
+    def _from_further_in(self, at: Assessment) -> Descent | None:
+        """A ray that leads to this point, where cancellation leaves no slope to follow from it."""
+        check, deadline, natural = self._check, self._attempter.deadline, self._check.scales.natural
+        if not (check.has_objective and is_small(check) and at.violation <= self._tolerance):
+            return None
+        if _uncertainty(at) < CANCELLED * min(abs(at.objective), at.objective_size):
+            return None
+        logs = np.log(np.abs(at.x) / natural)
+        is_far = (logs > FAR) | (logs < -FAR) & check.scales.avoids_zero[: len(logs)]
+        if not is_far.any():
+            return None
+        inner = check.assess(at.x * np.exp(np.where(is_far, -INWARD * logs, 0.0)), at.multipliers)
+        descent = descend(check, inner, self._tolerance, descent_effort(check), deadline)
+        if descent.runaway is None:
+            return None
+        loss = check.model.sense * (descent.runaway.objective - at.objective)
+        is_same = loss <= CLEAR_GAIN * (self._tolerance * np.abs(at.terms).max() + _uncertainty(at))
+        return descent if is_same else None
+
     def _is_illusion(self, at: Assessment, descent: Descent) -> bool:
         """Does the point pass only by the size of its terms?"""
         check, deadline = self._check, self._attempter.deadline
@@ -125,7 +158,7 @@ class Confirmation:
             return True
         if not is_far_out(check, at):
             return False
-        is_lost = at.objective_error > self._tolerance * abs(at.objective)
+        is_lost = _uncertainty(at) > self._tolerance * abs(at.objective)
         if is_lost and hidden_terms(check, at, UNRESOLVED).any():
             return True
         return hides_conflict(check, at, self._tolerance, deadline)
@@ -185,6 +218,8 @@ class Confirmation:
             if again.at is not None and self._is_lower(again.at, at):
                 return again
         for x in flat:
+            if not is_small(check) and np.count_nonzero(x != at.x) > MOST_PROBED:
+                break
             beside = check.assess(x, at.multipliers)
             end = descend(check, beside, self._tolerance, PROBING, deadline, seeks_limit=False).end
             if end is not None and self._is_lower(end, at):

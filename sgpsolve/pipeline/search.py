@@ -92,6 +92,10 @@ class Search:
         if origin is Origin.ZERO:
             point = near_zero(self.check.box, self.start.x, self.check.scales.natural)
             return None if point is None else Start(point)
+        if origin is Origin.INSIDE:
+            point, last = self._diagnosis.feasibility.inside, self.attempts[-1].at
+            is_undefined = last is not None and last.violation == math.inf
+            return Start(point, stay_near=True) if point is not None and is_undefined else None
         if origin is Origin.FEASIBLE:
             point = self._diagnosis.feasibility.point
             return None if point is None else Start(point, stay_near=True)

@@ -29,6 +29,8 @@ class Origin(Enum):
     """Near 0, for the variables that may be there and were given no start."""
     BEST = auto()
     """The best point so far, when it is nearly feasible."""
+    INSIDE = auto()
+    """A point that meets the convex rows, when the last attempt ended outside a domain."""
     FEASIBLE = auto()
     """The elastic model's solution, when it is feasible."""
 
@@ -49,6 +51,7 @@ _OTHER = Strategy(
 BARRIER_ATTEMPTS = [
     (_USUAL, Origin.GIVEN),
     (_USUAL, Origin.COLD),
+    (Strategy("barrier from inside the convex constraints"), Origin.INSIDE),
     (_OTHER_SIGNS, Origin.GIVEN),
     (_RESCALED, Origin.BEST),
     (_FROM_ZERO, Origin.ZERO),

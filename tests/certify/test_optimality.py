@@ -90,8 +90,8 @@ def test_zero_is_no_value_for_a_positive_variable_or_a_divisor():
 
 
 def test_a_value_that_rounding_has_destroyed_never_passes():
-    """The quotient is 2 to any precision, but its computed value is 2 only by luck."""
-    problem = model("minimize 0", "(x^2 - y^2)/(x - y) == 2")
+    """The quotient is cos(1) to any precision, but its computed value is that only by luck."""
+    problem = model("minimize 0", "(sin(x) - sin(y))/(x - y) == cos(1)")
     assert passes(problem, [1 + 1e-4, 1 - 1e-4], [0])
     assert not any(
         passes(problem, [1 + gap, 1 - gap], [0]) for gap in np.geomspace(1e-15, 1e-12, 30)
