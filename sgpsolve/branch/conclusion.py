@@ -136,7 +136,7 @@ def _conclude(search: GlobalSearch, first: Outcome, was_interrupted: bool) -> Co
     is_local = task.domains is None and verdict.status == "optimal"
     found = "Verified as a local optimum" if is_local else "Verified as feasible"
     gap = relative_gap(verdict.at.objective, bound)
-    standing = "with no bound" if gap is None else f"at a gap of {100 * gap:.3g}%"
+    standing = "without finding a bound" if gap is None else f"at a gap of {100 * gap:.3g}%"
     cause, remedy = _obstacle(search, was_interrupted)
     message = f"{found}, but not proved best: {cause} {standing}; {remedy}."
     return Conclusion(outcome, "optimal" if is_local else "feasible", message, False, bound)

@@ -233,7 +233,8 @@ class Envelopes:
         slope, intercept = curve.line(low, high, at, side)
         value = min(max(curve.value(at), -1e30), 1e30)
         excess = side * (value - x[w])
-        return min(excess, side * (value - slope * at - intercept))
+        beyond_reach: float = side * (value - slope * at - intercept)
+        return min(excess, beyond_reach)
 
 
 def _spread(low: float, high: float, place: int, count: int) -> float:

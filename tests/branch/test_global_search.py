@@ -127,7 +127,7 @@ constraints: [x + y + z == 1, 3*x + 3*y + 3*z == 3.00000003]
 
 
 def test_a_missing_bound_is_named(driven):
-    text = "variables: {x: {lower: -3}}\nminimize: x^4 - 4*x^3 + 1/(1 + x^2)\n"
+    text = "variables: {x: {lower: -3}}\nminimize: exp(x) - x^3 - x^2 + 9*x\n"
     result = solve_with(read(text), GLOBAL)
     assert (result.status, result.global_, result.bound) == ("optimal", False, None)
     assert "add an upper bound on x" in result.message
