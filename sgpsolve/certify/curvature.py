@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from math import isfinite
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,9 +51,9 @@ def downhill_points(
     """
     if not check.has_objective or at.subgradient.shifts is not None:
         return WaysDown([], [])
-    irregular = np.sin(np.arange(1.0, len(at.x) + 1) ** 2)
-    flat = _steps(check, at, irregular * _degenerate_variables(check, at))
-    if is_convex and not _may_be_flat(check.model):
+    degenerate, may_be_flat = _degenerate_variables(check, at), _may_be_flat(check.model)
+    flat = _steps(check, at, _irregular(len(at.x)) * degenerate) if degenerate.any() else []
+    if is_convex and not may_be_flat:
         return WaysDown([], flat)
     curvatures, directions = _curvatures(LiftedProblem(check, deadline), at)
     if len(curvatures) and curvatures[0] < CLEARLY_NEGATIVE:
@@ -61,13 +62,19 @@ def downhill_points(
             sorted(points, key=lambda x: -np.abs((x - at.x) / at.scales[: len(x)]).sum()), flat
         )
     weak = directions[:, curvatures < FLAT]
-    if not weak.size or not _may_be_flat(check.model):
+    if not weak.size or not may_be_flat:
         return WaysDown([], flat)
-    trials = [weak @ weak.sum(axis=0), weak.sum(axis=1), *weak.T[:MOST_FLAT]]
+    mixtures = [weak @ weak.sum(axis=0), weak.sum(axis=1)] if weak.shape[1] > 1 else []
+    trials = [*mixtures, *weak.T[:MOST_FLAT]]
     lower = [x for trial in trials for x in _steps(check, at, trial) if _is_lower(check, at, x)]
     return WaysDown(
         lower[:2], flat or _steps(check, at, directions[:, curvatures < LEVEL].sum(axis=1))
     )
+
+
+def _irregular(count: int) -> Floats:
+    """A fixed direction that no symmetry of a model will single out."""
+    return np.sin(np.arange(1.0, count + 1) ** 2)
 
 
 def _steps(check: OptimalityCheck, at: Assessment, direction: Floats) -> list[Floats]:
@@ -84,9 +91,10 @@ def _degenerate_variables(check: OptimalityCheck, at: Assessment) -> Mask:
     model, count, evaluator = check.model, len(at.x), check.evaluator
     at_zero = np.abs(at.point) < NEAR_ZERO * at.scales
     at_zero[:count] &= np.abs(at.gradient) * at.scales[:count] <= PRICED * at.objective_size
-    if not at_zero.any():
+    if not np.count_nonzero(at_zero):
         return at_zero[:count]
-    priced = np.append(True, np.abs(at.multipliers) * at.row_sizes > PRICED * at.objective_size)
+    priced = np.ones(model.rows.row_count, bool)
+    priced[1:] = np.abs(at.multipliers) * at.row_sizes > PRICED * at.objective_size
     chosen = at_zero & evaluator.under_root
     chosen[:count] = False
     chosen[count:] &= at.definition_weights < 0
@@ -110,17 +118,21 @@ def _curvatures(problem: LiftedProblem, at: Assessment) -> tuple[Floats, Floats]
     free = (np.abs(gradient) <= least) & (problem.lower < problem.upper)
     kept = problem.is_equality | (np.abs(weights) * point.sizes > least)
     kept[0] = False
-    if not free.any():
+    shape = int(np.count_nonzero(kept)), int(np.count_nonzero(free))
+    if not shape[1]:
         return nothing
-    matrix, (row, column, values) = problem.matrix, problem.hessian(point, weights, 0 * gradient)
-    hessian = _part(Entries(row, column, values / at.objective_size), free, free)
+    matrix = problem.matrix
     slopes = point.slopes / point.sizes[matrix.entry_row]
     jacobian = _part(Entries(matrix.entry_row, matrix.entry_column, slopes), kept, free)
-    shape = int(np.count_nonzero(kept)), int(np.count_nonzero(free))
-    if shape[1] <= LARGEST_DENSE:
-        curvatures, axes = _dense_curvatures(hessian, jacobian, shape)
-    else:
+    tangents = _tangents(_dense(jacobian, *shape)) if shape[1] <= LARGEST_DENSE else None
+    if tangents is not None and not tangents.size:
+        return nothing
+    row, column, values = problem.hessian(point, weights, 0 * gradient)
+    hessian = _part(Entries(row, column, values / at.objective_size), free, free)
+    if tangents is None:
         curvatures, axes = _sparse_curvatures(hessian, jacobian, shape, problem.deadline)
+    else:
+        curvatures, axes = _along(tangents, _symmetric(hessian, shape[1]))
     directions = np.zeros((len(free), len(curvatures)))
     directions[free] = axes
     return curvatures, directions[: len(at.x)]
@@ -137,10 +149,12 @@ def _may_be_flat(model: Model) -> bool:
 
 def _is_lower(check: OptimalityCheck, at: Assessment, x: Floats) -> bool:
     """In the Lagrangian, since a straight step leaves the curved constraints a little."""
-    there = check.assess(x, at.multipliers)
-    change = check.model.sense * (there.objective - at.objective)
-    change += at.multipliers @ (there.residuals - at.residuals)
-    return bool(change < CLEARLY_NEGATIVE * at.objective_size and there.violation < 2 * STEP**2)
+    values = check.values(x)
+    change = check.model.sense * (values[0] - at.objective)
+    change += at.multipliers.dot(values[1:] - at.residuals)
+    if not change < CLEARLY_NEGATIVE * at.objective_size:
+        return False
+    return check.assess(x, at.multipliers).violation < 2 * STEP**2
 
 
 def _part(matrix: Entries, rows: Mask, columns: Mask) -> Entries:
@@ -154,19 +168,27 @@ def _dense(matrix: Entries, rows: int, columns: int) -> Floats:
     return flat.reshape(rows, columns)
 
 
-def _dense_curvatures(
-    hessian: Entries, jacobian: Entries, shape: tuple[int, int]
-) -> tuple[Floats, Floats]:
-    upper = _dense(hessian, shape[1], shape[1])
-    return _on_tangents(upper + np.triu(upper, 1).T, _dense(jacobian, *shape))
+def _symmetric(triangle: Entries, order: int) -> Floats:
+    upper = _dense(triangle, order, order)
+    whole = upper + upper.T
+    whole.flat[:: order + 1] = upper.diagonal()
+    return whole
 
 
-def _on_tangents(hessian: Any, jacobian: Any) -> tuple[Floats, Floats]:
-    """The Hessian's eigenvalues on the constraints' tangent space, rising, and their directions."""
-    if not np.isfinite(hessian.sum() + jacobian.sum()):
-        return np.zeros(0), np.zeros((len(hessian), 0))
+def _tangents(jacobian: Floats) -> Floats:
+    """An orthonormal basis of the constraints' tangent space, as columns."""
+    if not len(jacobian):
+        return np.eye(jacobian.shape[1])
+    if not isfinite(jacobian.sum()):
+        return np.zeros((jacobian.shape[1], 0))
     lengths, axes = np.linalg.eigh(jacobian.T @ jacobian)
-    tangents = axes[:, lengths <= DEPENDENT * lengths.max(initial=1.0)]
+    return axes[:, lengths <= DEPENDENT * lengths.max(initial=1.0)]
+
+
+def _along(tangents: Floats, hessian: Floats) -> tuple[Floats, Floats]:
+    """The Hessian's eigenvalues on the tangent space, rising, and their directions."""
+    if not isfinite(hessian.sum()):
+        return np.zeros(0), np.zeros((len(hessian), 0))
     curvatures, directions = np.linalg.eigh(tangents.T @ hessian @ tangents)
     return curvatures, tangents @ directions
 
@@ -179,7 +201,7 @@ def _sparse_curvatures(
 
     rows, count = shape
     projection = SaddlePoint(count, Entries.none(), rows, jacobian, deadline)
-    basis, vector = np.zeros((0, count)), np.sin(np.arange(1.0, count + 1) ** 2)
+    basis, vector = np.zeros((0, count)), _irregular(count)
     if not projection.factor(1.0):
         return np.zeros(0), basis.T
     upper = csr_array((hessian.values, hessian[:2]), (count, count))
@@ -194,5 +216,5 @@ def _sparse_curvatures(
         basis = np.vstack([basis, vector / np.linalg.norm(vector)])
         vector = whole @ basis[-1]
     normals = csr_array((jacobian.values, jacobian[:2]), shape) @ basis.T
-    curvatures, mixtures = _on_tangents(basis @ (whole @ basis.T), normals)
+    curvatures, mixtures = _along(_tangents(normals), basis @ (whole @ basis.T))
     return curvatures, basis.T @ mixtures

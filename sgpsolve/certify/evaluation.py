@@ -5,6 +5,7 @@ No engine uses this code, so a mistake in an engine's evaluation cannot confirm 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -77,16 +78,27 @@ class Evaluator:
         self.model, self.count = model, model.variable_count
         self.rows = Products(model.rows)
         self.levels: list[Level] = []
-        columns, exponents = model.rows.entry_column, model.rows.exponents
+        self._matrices = [model.rows]
         if (parts := model.intermediates) is not None:
-            columns = np.concatenate((columns, parts.arguments.entry_column))
-            exponents = np.concatenate((exponents, parts.arguments.exponents))
+            self._matrices.append(parts.arguments)
             self.levels = _levels(parts.arguments, self.count)
             self.extremes = parts.where(lambda row: row.form is Form.LARGEST) * 1.0
             self.extremes -= parts.where(lambda row: row.form is Form.SMALLEST)
             """+1 for a max, -1 for a min."""
-        self.under_root: Mask = marked(columns[exponents % 1 != 0], model.rows.column_count)
-        self.dividing: Mask = marked(columns[exponents < 0], model.rows.column_count)
+
+    @cached_property
+    def under_root(self) -> Mask:
+        return self._columns_raised(lambda exponents: exponents % 1 != 0)
+
+    @cached_property
+    def dividing(self) -> Mask:
+        return self._columns_raised(lambda exponents: exponents < 0)
+
+    def _columns_raised(self, is_chosen: Callable[[Floats], Mask]) -> Mask:
+        columns = np.zeros(self.model.rows.column_count, bool)
+        for matrix in self._matrices:
+            columns[matrix.entry_column[is_chosen(matrix.exponents)]] = True
+        return columns
 
     def extend(self, x: Floats, shifts: Floats | None = None) -> Extended:
         """Evaluate the intermediates in order, each argument raised by its entry of `shifts`."""
@@ -123,11 +135,14 @@ class Evaluator:
     def _evaluate_arguments(self, level: Level, found: Extended) -> None:
         members, matrix = level.members, level.products.matrix
         terms = found.terms[level.terms] = level.products.of(found.point[matrix.entry_column])
-        sums = matrix.row_sums(terms)
-        errors = matrix.row_sums(self.term_errors(level.products, terms, found))
+        sums, term_errors = matrix.row_sums(terms), self.term_errors(level.products, terms, found)
         if (signs := self.extremes[members]).any():
-            peaks = largest_by(matrix.term_row, signs[matrix.term_row] * terms, len(sums), -np.inf)
+            signed = signs[matrix.term_row] * terms
+            peaks = largest_by(matrix.term_row, signed, len(sums), -np.inf)
             sums = np.where(signs, signs * peaks, sums)
+            # The rounding of a term that cannot be the extreme has no effect on it.
+            term_errors[signed + term_errors < peaks[matrix.term_row]] = 0.0
+        errors = matrix.row_sums(term_errors)
         # Within rounding of the edge of a root's domain, the point is taken to be on that edge.
         on_edge = self.under_root[self.count + members] & (np.abs(sums) <= 2 * errors)
         on_edge &= ~self.dividing[self.count + members] & (errors < np.inf)

@@ -141,6 +141,14 @@ class OptimalityCheck:
             stationarity=_or_infinite(gain / objective.size),
         )
 
+    def values(self, x: Floats) -> Floats:
+        """The objective and then the residuals, with nothing else of an assessment."""
+        matrix, point = self.model.rows, self.evaluator.extend(x).point
+        values = matrix.row_sums(self.evaluator.rows.of(point[matrix.entry_column]))
+        if self.model.objective_function is not None:
+            values[0] = self.model.objective_function(x)[0]
+        return values
+
     def _row_weights(self, multipliers: Floats) -> Floats:
         """Of the rows in the Lagrangian. A multiplier of the wrong sign counts as 0."""
         weights = np.zeros(self.model.rows.row_count)

@@ -200,6 +200,8 @@ class TermMatrix:
 
     def term_values(self, x: Floats) -> Floats:
         """Every term at x, where x may be zero, or negative under an integer power."""
+        if not len(self.exponents):
+            return self.coefficients.copy()
         values, vanishing_order = self._factor_out_zeros(x)
         return values if vanishing_order is None else values * _power_of_zero(vanishing_order)
 

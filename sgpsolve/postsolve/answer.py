@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask
+from sgpsolve.algebra.elementwise import largest
 from sgpsolve.certify.activity import binding
 from sgpsolve.certify.classification import is_geometric
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
@@ -34,6 +35,8 @@ from sgpsolve.postsolve.warnings import fading_variables, unused_variables
 
 CANCELLED = 1e-6
 """An objective below this share of its largest term has lost digits that the report shows."""
+INFINITE_SLOPE = STEEPEST**0.9
+"""A slope above this is that of a fractional power at zero, times some coefficient."""
 
 
 def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result:
@@ -86,7 +89,7 @@ def _describe_point(
     multipliers = np.where(active & optimal, at.multipliers, 0.0)
     bound_multipliers = np.where(held & optimal, at.gradient, 0.0)
     result.constraints = _constraints(model, at, active, multipliers)
-    result.active_bounds = _bounds(model, box, at, np.flatnonzero(held), bound_multipliers)
+    result.active_bounds = _bounds(model, box, at, held.nonzero()[0], bound_multipliers)
     if not optimal:
         return
     result.warnings += dependent_constraints(model, box, at, active, held)
@@ -142,8 +145,8 @@ def _objective(problem: Problem, model: Model, at: Assessment) -> float | None:
     """From the expression as written, where the model's terms have cancelled away the digits."""
     if not math.isfinite(at.objective):
         return None
-    largest = np.abs(at.terms[model.rows.term_row == 0]).max(initial=0.0)
-    if abs(at.objective) < CANCELLED * largest and isinstance(problem.objective, Expression):
+    peak = largest(0.0, np.abs(at.terms[: model.rows.term_row.searchsorted(1)]))
+    if abs(at.objective) < CANCELLED * peak and isinstance(problem.objective, Expression):
         value = objective_value(problem, at.x)
         if math.isfinite(value):
             return value + 0.0
@@ -173,22 +176,20 @@ def _constraints(
 def _bounds(
     model: Model, box: Box, at: Assessment, held: Indices, multipliers: Floats
 ) -> list[BoundResult]:
-    x, lower, upper = at.x[held], box.lower[held], box.upper[held]
-    on_lower = x - lower <= upper - x
-    values = np.where(on_lower, lower, upper)
-    slopes = multipliers[held]
-    slopes[np.abs(slopes) > STEEPEST**0.9] *= np.inf  # a fractional power at zero
-    holds = (lower == upper) | (on_lower == (slopes > 0))
-    prices = np.where(holds, model.sense * slopes, 0.0) + 0.0
-    columns = zip(
-        [model.variable_names[j] for j in held.tolist()],
-        [("upper", "lower", "fixed")[side] for side in (on_lower * 1 + (lower == upper)).tolist()],
-        values.tolist(),
-        prices.tolist(),
-        _elasticities(prices, values, at.objective),
-        strict=True,
-    )
-    return list(map(BoundResult._make, columns))
+    names = [model.variable_names[j] for j in held.tolist()]
+    columns = [column[held].tolist() for column in (at.x, box.lower, box.upper, multipliers)]
+    bounds = []
+    for name, x, lower, upper, slope in zip(names, *columns, strict=True):
+        on_lower = x - lower <= upper - x
+        side, value = ("lower", lower) if on_lower else ("upper", upper)
+        if abs(slope) > INFINITE_SLOPE:
+            slope *= math.inf
+        holds = lower == upper or on_lower == (slope > 0)
+        price = model.sense * slope + 0.0 if holds else 0.0
+        elasticity = price * value / abs(at.objective) + 0.0 if value and at.objective else None
+        side = "fixed" if lower == upper else side
+        bounds.append(BoundResult(name, side, value, price, elasticity))
+    return bounds
 
 
 def _elasticities(prices: Floats, values: Floats, objective: float) -> list[float | None]:

@@ -124,3 +124,17 @@ def test_only_the_right_subgradient_passes(shares, holds):
     with np.errstate(all="ignore"):
         at = check.assess(np.zeros(2), np.array([-0.75]), Subgradient(shares=np.array(shares)))
     assert at.holds(1e-6) == holds
+
+
+def test_an_operand_far_from_the_maximum_adds_no_rounding_to_it():
+    problem = model("minimize max(0, 1 - x)")
+    assert assessed(problem, [1e26]).objective_error == 0
+    assert assessed(problem, [0.5]).objective_error > 0
+
+
+def test_a_term_keeps_its_sign_where_its_factors_overflow_and_underflow():
+    for sign in (1, -1):
+        problem = model("minimize x^3*y^2", x=FREE)
+        assert assessed(problem, [sign * 1e-150, 1e200]).objective == pytest.approx(
+            sign * 1e-50, rel=1e-10, abs=0
+        )

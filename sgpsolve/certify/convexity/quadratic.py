@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from math import sqrt
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices, sum_by
+from sgpsolve.algebra.arrays import Floats, Indices
 
 SHIFT = 1e-12
 """Added to a unit diagonal. A singular form such as a least-squares fit has eigenvalues about this
@@ -24,14 +25,19 @@ def is_semidefinite(form: Mapping[tuple[int, int], float]) -> bool:
     if any(i not in squares or j not in squares for i, j, _ in crosses):
         return False
     place, order = {column: k for k, column in enumerate(squares)}, len(squares)
-    rows = np.array([place[i] for i, _, _ in crosses], np.intp)
-    columns = np.array([place[j] for _, j, _ in crosses], np.intp)
-    roots = np.sqrt(list(squares.values()))
-    entries = np.array([c for _, _, c in crosses]) / 2 / roots[rows] / roots[columns]
-    rows, columns, entries = np.append(rows, columns), np.append(columns, rows), np.tile(entries, 2)
-    if (sum_by(rows, np.abs(entries), order) <= 1 + SHIFT).all():
+    roots = {i: sqrt(c) for i, c in squares.items()}
+    scaled = [(place[i], place[j], c / 2 / roots[i] / roots[j]) for i, j, c in crosses]
+    beside = [0.0] * order
+    for row, column, entry in scaled:
+        if not abs(entry) <= 1 + SHIFT:
+            return False
+        beside[row] += abs(entry)
+        beside[column] += abs(entry)
+    if max(beside, default=0.0) <= 1 + SHIFT:
         return True  # diagonally dominant
-    return bool(np.abs(entries).max() <= 1 + SHIFT) and _has_cholesky(order, rows, columns, entries)
+    rows, columns, entries = zip(*scaled, strict=True)
+    both_ways = np.array(rows + columns), np.array(columns + rows), np.array(entries + entries)
+    return _has_cholesky(order, *both_ways)
 
 
 def _has_cholesky(order: int, rows: Indices, columns: Indices, entries: Floats) -> bool:
