@@ -172,6 +172,7 @@ class Vanishing:
             in_objective = (matrix.term_row[u] == 0) & (self.zero_factors[u] > 0)
             peak = largest(peak, where(in_objective, self.logs[u] + (own[u] + others[u]), -inf))
         for i in each(matrix.rows):
-            floor = minimum(floors[i], 1.0)
-            sizes[i] = where((self._lasting[i] == 0) & (floor > sizes[i]), floor, sizes[i])
+            floor = minimum(floors[i], 1.0) * (self._lasting[i] == 0)
+            # Like fmax, which ignores a NaN.
+            sizes[i] = where((floor != floor) | (floor <= sizes[i]), sizes[i], floor)
         return float(exp(peak))

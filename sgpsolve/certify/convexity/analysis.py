@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from functools import cached_property
 from math import inf, prod
 
@@ -78,13 +79,15 @@ class Analysis:
         return bool(divisor) and self._has_convex_sublevel(cleared)
 
     def _has_convex_sublevel(self, terms: Terms) -> bool:
-        parts = [self._term(*term) for term in terms]
+        if (parts := self._hopeful_parts(terms)) is None:
+            return False
         return rules.has_convex_sublevel(parts) or self._is_convex_in_groups(terms, parts, 1.0)
 
     def _is_pseudoconvex(self, terms: Terms) -> bool:
         """It is if some power of it, or its logarithm, is convex."""
         terms = [term for term in terms if term[0]]
-        parts = [self._term(*term) for term in terms]
+        if (parts := self._hopeful_parts(terms)) is None:
+            return False
         f = rules.added(parts)
         if f.convex or (f.sign > 0 and f.convex_order < inf):
             return True
@@ -94,6 +97,21 @@ class Analysis:
         if f.sign < 0 and f.concave_order > -inf and f.nonzero and not has_flat_tail:
             return True
         return self._is_convex_in_groups(terms, parts, 1.0)
+
+    def _hopeful_parts(self, terms: Terms) -> list[Facts] | None:
+        """The facts of each term, or None as soon as one of them rules out every proof."""
+        parts, products = [], dict(terms)
+        for powers, coefficient in terms:
+            parts.append(self._term(powers, coefficient))
+            if rules.has_wrong_order(parts[-1]) and not self._may_join_group(powers, products):
+                return None
+        return parts
+
+    def _may_join_group(self, powers: Powers, products: Container[Powers]) -> bool:
+        """A term that is not convex needs both its squares beside it, or a logarithm in it."""
+        if (pair := self._pair(powers)) is not None:
+            return pair[0] != pair[1] and all(((j, 2.0),) in products for j in pair)
+        return any(self._definition(j)[0] is LOG for j, _ in powers)
 
     def _column(self, j: int) -> Facts:
         if j < self._n:
@@ -120,8 +138,11 @@ class Analysis:
         )
 
     def _definition(self, j: int) -> tuple[Operator, Terms]:
-        """Of a column that has been analysed. A variable is the sum of itself."""
-        return self._definitions[j - self._n] if j >= self._n else (IDENTITY, [(((j, 1.0),), 1.0)])
+        """A variable is the sum of itself."""
+        if j < self._n:
+            return IDENTITY, [(((j, 1.0),), 1.0)]
+        self._column(j)
+        return self._definitions[j - self._n]
 
     def _factor(self, j: int, a: float) -> Facts:
         if (j, a) not in self._factors:

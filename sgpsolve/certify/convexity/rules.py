@@ -165,6 +165,15 @@ def has_convex_sublevel(parts: Sequence[Facts]) -> bool:
     return at_most(left.convex_order, right.concave_order)
 
 
+def has_wrong_order(f: Facts) -> bool:
+    """Does this part keep any sum that has it from being proved convex, or r-convex, as a whole?"""
+    if f.convex:
+        return False
+    if f.sign > 0:
+        return f.high > 0 and f.convex_order == inf
+    return not f.sign or f.concave_order == -inf
+
+
 def largest(parts: Sequence[Facts]) -> Facts:
     span = max(f.low for f in parts), max(f.high for f in parts)
     convex = all(f.convex for f in parts)
