@@ -73,6 +73,8 @@ class Relaxation:
     def adopt(self, graph: Graph) -> None:
         """Change to a graph that differs only in its rows."""
         self.graph = graph
+        self._last_basis: Basis | None = None
+        """For a region that came from another process without its own."""
         self.propagation = Propagation(graph)
         self.envelopes = Envelopes(graph, TANGENTS if graph.size < LARGE else FEW_TANGENTS)
         self._safe = SafeBound(self.envelopes.rows, len(graph.lower), graph.noise)
@@ -142,13 +144,14 @@ class Relaxation:
         """True if the region is left with a solution, and not empty."""
         program, cost = self.program, self._cost()
         self.envelopes.write()
-        answer = self._run(region, cost, region.basis)
-        if answer is not Answer.SOLVED and not region.is_empty and region.basis is not None:
+        basis = self._last_basis if region.basis is None else region.basis
+        answer = self._run(region, cost, basis)
+        if answer is not Answer.SOLVED and not region.is_empty and basis is not None:
             answer = self._run(region, cost, None)
         if answer is not Answer.SOLVED:
             return False
         region.x, region.duals = program.solution()
-        region.basis = program.basis()
+        region.basis = self._last_basis = program.basis()
         bound = self._safe.compute(OBJECTIVE, cost, region.duals, region.lower, region.upper) / cost
         region.bound = max(region.bound, self.propagation.member_above(OBJECTIVE, bound))
         limit = cost * region.upper[OBJECTIVE]

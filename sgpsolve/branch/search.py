@@ -31,8 +31,9 @@ LEAD = 2.0
 PATIENCE = 15
 """The slices without a better point after which a search that can prove nothing gives up."""
 
-MOST_LENT = 200
-"""The nodes in one subtree: more than a worker can finish, and few enough to send quickly."""
+MOST_LENT = 30
+"""The nodes in one subtree. They travel without a basis, so most of a worker's nodes should be
+their descendants."""
 
 LONGEST_HISTORY = 400
 """The moments kept for the plot. Beyond it, every other one is dropped but for the earliest."""

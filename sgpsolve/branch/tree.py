@@ -25,6 +25,9 @@ MEMORY = 500e6
 NEIGHBOURHOOD_NODES, FIRST_NEIGHBOURHOOD = 40, 0.2
 """The size of a search around the best design, and the work within which easy trees end anyway."""
 
+NEIGHBOURHOOD_TURNS = 4
+"""In a shared search, one subtree in this many has such a search."""
+
 LONGEST_WAIT = 20
 """After each search around the best design that finds nothing, the next waits longer: up to this
 many times the work of one."""
@@ -64,7 +67,11 @@ class Tree:
         self._capacity = MEMORY / (1000 + 25 * len(root.graph.lower) + 10 * len(root.region.points))
         self._in_hand = math.inf
         self._tightening_credit = self._credited = 0.0
-        self._next_neighbourhood = FIRST_NEIGHBOURHOOD if len(root.graph.discrete) > 1 else math.inf
+        self._next_neighbourhood = (
+            FIRST_NEIGHBOURHOOD
+            if len(root.graph.discrete) > 1 and turn % NEIGHBOURHOOD_TURNS == 0
+            else math.inf
+        )
         self._wait = 0.0
         self._last_solution: Floats | None = None
         self.nodes = 0
