@@ -38,15 +38,11 @@ class Origin(Enum):
 _USUAL = Strategy("barrier")
 _RESCALED = Strategy("barrier, rescaled at its best point")
 _STIFF = Strategy("barrier, stiff", Method(variant=Variant.STIFF, own_units=True))
-_SOFT = Strategy("barrier, soft", Method(variant=Variant.SOFT))
 _RESTRAINED = Strategy("barrier, restrained", Method(variant=Variant.RESTRAINED))
 _FROM_ZERO = Strategy("barrier from zero", Method(variant=Variant.NEAR_BOUNDS))
 _PLAIN = Strategy("barrier without logarithms", Method(variant=Variant.WITHOUT_LOGARITHMS))
 _OTHER_SIGNS = Strategy("barrier, divisors' signs handled the other way", Method(other_signs=True))
 _MULTIPLIED_OUT = Strategy("barrier, differences multiplied out", multiplied_out=True)
-_OTHER = Strategy(
-    "barrier in other coordinates", Method(presolve=False, variant=Variant.OTHER_COORDINATES)
-)
 
 BARRIER_ATTEMPTS = [
     (_USUAL, Origin.GIVEN),
@@ -59,10 +55,7 @@ BARRIER_ATTEMPTS = [
     (_MULTIPLIED_OUT, Origin.GIVEN),
     (_PLAIN, Origin.GIVEN),
     (_STIFF, Origin.GIVEN),
-    (_SOFT, Origin.GIVEN),
     (Strategy("barrier from a feasible point", Method(variant=Variant.STIFF)), Origin.FEASIBLE),
-    (_OTHER, Origin.GIVEN),
-    (_RESCALED, Origin.BEST),
 ]
 AUXILIARY = [_USUAL, _RESTRAINED]
 """For the models that a diagnosis solves."""

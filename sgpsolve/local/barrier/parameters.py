@@ -15,16 +15,12 @@ class Variant(Enum):
     USUAL = auto()
     STIFF = auto()
     """A large penalty from the start, for models with large multipliers."""
-    SOFT = auto()
-    """A small penalty that only the scheme raises, for degenerate models, where a large one
-    would inflate the multipliers."""
     RESTRAINED = auto()
     """A large barrier and short steps, for models whose variables drift away."""
     NEAR_BOUNDS = auto()
     """For a start that is meant to be close to its bounds."""
     WITHOUT_LOGARITHMS = auto()
     """For models in which a variable's logarithm runs down to where it has no gradient."""
-    OTHER_COORDINATES = auto()
 
 
 @dataclass(frozen=True)
@@ -65,8 +61,6 @@ class Parameters:
     """μ times this is added to the Hessian's diagonal."""
     plain: bool = False
     """Work in x even for the positive variables without a lower bound."""
-    adaptive: bool = True
-    """Whether the weights w follow μ and the sizes of the rows."""
 
 
 LINEAR = Parameters(
@@ -106,16 +100,6 @@ LOGARITHMIC = Parameters(
 
 _CHANGES: dict[Variant, dict[str, Any]] = {
     Variant.STIFF: {"penalty": 1e10, "objective": 0.01, "accuracy": 10.0, "drift": 0.3},
-    Variant.SOFT: {
-        "penalty": 10.0,
-        "objective": 10.0,
-        "barrier": 0.1,
-        "accuracy": 10.0,
-        "shrink": 0.2,
-        "power": 1.3,
-        "longest_move": 2.0,
-        "adaptive": False,
-    },
     Variant.NEAR_BOUNDS: {"bound_margin": 1e-4},
     Variant.RESTRAINED: {
         "penalty": 1e4,
@@ -133,8 +117,7 @@ _CHANGES: dict[Variant, dict[str, Any]] = {
 
 
 def choose_parameters(program: Program, variant: Variant) -> Parameters:
-    in_logs = bool(program.positive.all()) != (variant is Variant.OTHER_COORDINATES)
-    parameters = LOGARITHMIC if in_logs else LINEAR
+    parameters = LOGARITHMIC if program.positive.all() else LINEAR
     if variant is Variant.WITHOUT_LOGARITHMS:
         parameters = replace(LINEAR, plain=True)
     if program.multipliers is not None:

@@ -142,9 +142,8 @@ class Schedule:
         """Lower μ, or raise the weight if the multipliers have yet to catch up with it."""
         iterate, sizes = self.progress.iterate, self.progress.row_sizes
         parameters, barrier, rows = iterate.parameters, iterate.barrier, iterate.point.rows
-        if parameters.adaptive:
-            for i in each(1, iterate.row_count):
-                iterate.row_weights[i] = 1 / minimum(maximum(sizes[i], SMALLEST_ROW), LARGEST_ROW)
+        for i in each(1, iterate.row_count):
+            iterate.row_weights[i] = 1 / minimum(maximum(sizes[i], SMALLEST_ROW), LARGEST_ROW)
         violation = drift = 0.0
         for i in each(1, iterate.row_count):
             violation = largest(violation, abs(rows[i] * iterate.row_weights[i]))
@@ -156,13 +155,12 @@ class Schedule:
         bounds = max(iterate.bound_count, 1)
         drift, least = drift / bounds, 0.2 * self.progress.tolerance * sizes[0] / bounds
         lagging = drift > parameters.drift * barrier and self._penalty < self._usual_ceiling
-        if parameters.adaptive and lagging:
+        if lagging:
             self._weight *= LAGGING_WEIGHT
             return
         lowered = min(parameters.shrink * barrier, min(barrier, 1.0) ** parameters.power)
         iterate.barrier = max(least, lowered)
-        if parameters.adaptive:
-            self._weight *= sqrt(max(1.0, barrier / iterate.barrier))
+        self._weight *= sqrt(max(1.0, barrier / iterate.barrier))
         if barrier <= 2 * least and drift > least and self._is_slow():
             self._ceiling, self._weight = (
                 min(30 * self._ceiling, HIGHEST_CEILING),
