@@ -74,7 +74,8 @@ def downhill_points(
 
 def _irregular(count: int) -> Floats:
     """A fixed direction that no symmetry of a model will single out."""
-    return np.sin(np.arange(1.0, count + 1) ** 2)
+    direction: Floats = np.sin(np.arange(1.0, count + 1) ** 2)
+    return direction
 
 
 def _steps(check: OptimalityCheck, at: Assessment, direction: Floats) -> list[Floats]:

@@ -12,10 +12,13 @@ from sgpsolve.modeling.notation import Text, atom, leaf_value, operation
 
 LONGEST = 70
 """Characters: what fits on a line of a message."""
+_NAMED = (Variable, Constant)
 
 
 def excerpt(node: Expression, names: Mapping[Expression, str] | None = None) -> str:
     """`node` as it might be written, cut short if long. Nodes in `names` go by those names."""
+    if type(node) is Variable:
+        return _cut(str(node.name))
     known = names or {}
     # Nearly every node adds a character, so later ones would be cut off however large the tree.
     nodes_left = 2 * LONGEST
@@ -23,17 +26,21 @@ def excerpt(node: Expression, names: Mapping[Expression, str] | None = None) -> 
     def text_of(node: Expression) -> Text:
         nonlocal nodes_left
         nodes_left -= 1
-        if isinstance(node, Variable | Constant):
+        if isinstance(node, _NAMED):
             return atom(str(node.name))
         if node in known or nodes_left < 0:
             return atom(known.get(node, "..."))
+        if not (below := children(node)):
+            value = leaf_value(node)
+            return atom("pi" if value == math.pi else f"{value:.12g}")
         if isinstance(node, Call) and node.function == LOOKUP and (stem := _family_in(node)):
             return atom(f"{stem}[{text_of(node.arguments[0]).text}]")
-        if not (below := children(node)):
-            return atom("pi" if leaf_value(node) == math.pi else f"{leaf_value(node):.12g}")
-        return operation(node, [text_of(part) for part in below[:LONGEST]])
+        return operation(node, list(map(text_of, below[:LONGEST])))
 
-    text = text_of(node).text
+    return _cut(text_of(node).text)
+
+
+def _cut(text: str) -> str:
     return text if len(text) <= LONGEST else text[: LONGEST - 3] + "..."
 
 

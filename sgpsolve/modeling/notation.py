@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from sgpsolve.modeling.expression import (
@@ -32,6 +33,7 @@ def number_text(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+@lru_cache
 def atom(text: str) -> Text:
     """A name or a number."""
     return Text(text, _NEGATED if text.startswith("-") else _ATOM)
@@ -39,7 +41,7 @@ def atom(text: str) -> Text:
 
 def leaf_value(node: Expression) -> float:
     """Of a number, a constant, or an empty product or sum."""
-    return node.value if isinstance(node, Number | Constant) else float(isinstance(node, Product))
+    return node.value if isinstance(node, (Number, Constant)) else float(isinstance(node, Product))
 
 
 def operation(node: Expression, operands: list[Text]) -> Text:
@@ -68,11 +70,17 @@ def _sum(parts: list[Text], signs: Iterable[int]) -> Text:
 
 
 def _product(factors: list[Text], divisors: list[Text]) -> Text:
-    first, *others = [factor for factor in factors if factor.text != "1"] or [Text("1", _ATOM)]
-    pieces = [first.within(_NEGATED)]
-    pieces += [f"*{factor.within(_PRODUCT)}" for factor in others]
-    pieces += [f"/{divisor.within(_POWER)}" for divisor in divisors]
-    return Text("".join(pieces), _NEGATED if first.tightness == _NEGATED else _PRODUCT)
+    text, tightness = "", _PRODUCT
+    for factor in factors:
+        if factor.text == "1":
+            continue
+        if not text and factor.tightness == _NEGATED:
+            tightness = _NEGATED
+        text += f"*{factor.within(_PRODUCT)}" if text else factor.within(_NEGATED)
+    text = text or "1"
+    for divisor in divisors:
+        text += f"/{divisor.within(_POWER)}"
+    return Text(text, tightness)
 
 
 def _power(base: Text, exponent: Text, numeric: bool) -> Text:

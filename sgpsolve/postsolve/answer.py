@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -181,7 +182,8 @@ def _bounds(
     bounds = []
     for name, x, lower, upper, slope in zip(names, *columns, strict=True):
         on_lower = x - lower <= upper - x
-        side, value = ("lower", lower) if on_lower else ("upper", upper)
+        side: Literal["lower", "upper", "fixed"] = "lower" if on_lower else "upper"
+        value = lower if on_lower else upper
         if abs(slope) > INFINITE_SLOPE:
             slope *= math.inf
         holds = lower == upper or on_lower == (slope > 0)

@@ -124,10 +124,12 @@ def _shares(terms: list[tuple[Expression, int]], values: Values) -> list[tuple[E
     total = sum(sizes)
     if len(terms) < 2 or not 0 < total < math.inf:
         return []
-    largest = sorted(heapq.nlargest(MOST_TERMS, range(len(terms)), key=sizes.__getitem__))
+    if len(terms) > MOST_TERMS:
+        largest = heapq.nlargest(MOST_TERMS, range(len(terms)), key=sizes.__getitem__)
+        terms = [terms[k] for k in sorted(largest)]
     return [
         (term if sign > 0 else Sum([term], [-1]), sign * values[term] / total + 0.0)
-        for term, sign in (terms[k] for k in largest)
+        for term, sign in terms
     ]
 
 

@@ -82,17 +82,11 @@ def size_floors(terms: TermMatrix, sizes: Floats, positive: Mask) -> Floats:
     return floors
 
 
-def objective_size(terms: Floats, constant: float, floor: float) -> float:
-    """What a gain in the objective is measured against, given its varying terms and their floor."""
-    sizes = np.abs(terms)
-    largest, smallest = sizes.max(initial=0.0), sizes.min(initial=np.inf, where=sizes > 0)
-    return size_of_sum(float(terms.sum()), float(largest), float(smallest), constant, floor)
-
-
 def size_of_sum(
     varying: float, largest: float, smallest: float, constant: float, floor: float
 ) -> float:
-    """`objective_size`, from the varying terms' sum and their extreme magnitudes other than 0.
+    """What a gain in the objective is measured against, from the sum of its varying terms, their
+    extreme magnitudes other than 0, and their floor.
 
     That is the size of those terms, so a large constant cannot hide a poor answer. Where they
     cancel it is nearer to what they leave, so that (x - 1e4)^2 cannot hide (y - 1)^2 either.
