@@ -89,8 +89,7 @@ class Result(core.Result):
         roots = [_in_own_units(copies.get(root, root)) for root in roots]
         variables = [node for node in bottom_up(roots) if isinstance(node, Variable)]
         point: dict[Expression, float] = {v: self._value(v) for v in variables}
-        negative = {variable for variable, value in point.items() if value < 0}
-        values = evaluate(roots, point, remove_singularities(roots, negative).trees)
+        values = evaluate(roots, point, remove_singularities(roots, lower=point).trees)
         return [values[root] for root in roots]
 
     def _value(self, variable: Variable) -> float:

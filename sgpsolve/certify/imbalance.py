@@ -22,7 +22,7 @@ from sgpsolve.core.terms import TermMatrix
 
 CANCELLING = 1e4
 """Where parts this much larger than the objective cancel, a balance within τ proves little."""
-SMALL_MODEL = 50
+FEW_CONSTRAINTS = 50
 """Constraints. In larger models some remote part commonly fades away or has no effect at all."""
 
 
@@ -40,7 +40,7 @@ def imbalance(check: OptimalityCheck, at: Assessment, tolerance: float) -> Imbal
     fading: Floats = np.zeros(len(at.x))
     strongest = mark_unbalanced(at, check.box, check.scales.avoids_zero, tolerance, unbalanced)
     weights = np.concatenate(([model.sense], at.multipliers))
-    costs, is_large = _faded_costs(check, at, weights), len(model.directions) > SMALL_MODEL
+    costs, is_large = _faded_costs(check, at, weights), len(model.directions) > FEW_CONSTRAINTS
     if is_large and (unbalanced.any() or costs.any()):
         sizes = np.concatenate(([at.objective_size], at.row_sizes))
         weighty = np.abs(weights) * sizes > WEIGHTY * at.objective_size

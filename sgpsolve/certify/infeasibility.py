@@ -11,7 +11,7 @@ from sgpsolve.algebra.arrays import Floats, Mask, marked, sum_by
 from sgpsolve.certify.elastic import Sides, ratio_rows
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
-from sgpsolve.core.terms import TermMatrix
+from sgpsolve.core.terms import Powers, TermMatrix
 
 LOG_RANGE = 700.0
 """No variable can be further than about this from 1, in ln x, in double precision."""
@@ -54,18 +54,15 @@ def as_linear(model: Model, box: Box) -> tuple[Model, Box] | None:
     is_variable = {p: len(p) == 1 and p[0][1] == 1 and p[0][0] < len(box) for p in uses}
     if all(is_variable[powers] or count == 1 for powers, count in uses.items()):
         return None
-    columns = {powers: ((j, 1.0),) for j, powers in enumerate(uses)}
+    columns: dict[Powers, Powers] = {powers: ((j, 1.0),) for j, powers in enumerate(uses)}
     linear = [{columns.get(powers, ()): c for powers, c in row.items()} for row in rows]
     lower, upper = np.full(len(uses), -np.inf), np.full(len(uses), np.inf)
     names = [""] * len(uses)
     for place, powers in enumerate(uses):
         if is_variable[powers]:
             j = powers[0][0]
-            lower[place], upper[place], names[place] = (
-                box.lower[j],
-                box.upper[j],
-                model.variable_names[j],
-            )
+            lower[place], upper[place] = box.lower[j], box.upper[j]
+            names[place] = model.variable_names[j]
         elif all(a % 2 != 1 or (j < len(box) and box.lower[j] >= 0) for j, a in powers):
             lower[place] = 0.0
     matrix = TermMatrix.from_rows([{}, *linear], len(uses))

@@ -197,7 +197,8 @@ class LiftedProblem:
         shares = np.ones(len(z))
         spans = (lasting[matrix.entry_row] / np.abs(slopes))[binding]
         np.fmin.at(shares, matrix.entry_column[binding], spans)
-        return np.maximum(scales * shares, magnitudes * ~self._is_angle)
+        narrowed: Floats = np.maximum(scales * shares, magnitudes * ~self._is_angle)
+        return narrowed
 
     def _evaluate_functions(self, z: Floats, scales: Floats, terms: Floats, slopes: Floats) -> None:
         model = self.check.model

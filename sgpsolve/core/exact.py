@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked
+from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked
 from sgpsolve.core.model import Intermediates
 from sgpsolve.core.operators import EXP, LOG, Form
 from sgpsolve.core.terms import TermMatrix
@@ -21,7 +21,7 @@ class ExactFunctions:
         self.variable_count = variable_count
         self.intermediates = intermediates
         self.is_exp, self.is_log = intermediates.using(EXP), intermediates.using(LOG)
-        depths = _depths(self.arguments, variable_count)
+        depths = self.arguments.depths(variable_count)
         self._levels = [
             (np.flatnonzero(depths == depth), self.arguments.select_rows(depths == depth))
             for depth in range(depths.max(initial=-1) + 1)
@@ -34,9 +34,8 @@ class ExactFunctions:
             terms = exact_terms(arguments, point)
             values = arguments.row_sums(terms)
             # A sum of squares, once multiplied out, can round to just below zero.
-            values[(values < 0) & (values > -CANCELLATION * arguments.row_sums(np.abs(terms)))] = (
-                0.0
-            )
+            rounding = CANCELLATION * arguments.row_sums(np.abs(terms))
+            values[(values < 0) & (values > -rounding)] = 0.0
             kinds = self.intermediates.kinds[members]
             for kind in set(kinds.tolist()):
                 operator, own = self.intermediates.operators[kind], kinds == kind
@@ -64,18 +63,6 @@ class ExactFunctions:
         """A gradient by every column, as a gradient by the variables alone."""
         through = self.arguments.gradient(point, self.argument_weights(point, gradient))
         return (gradient + through)[: self.variable_count]
-
-    def measure_arguments(self, point: Floats) -> tuple[Floats, Floats]:
-        """Each argument's value, and the size of its largest term."""
-        arguments = self.arguments
-        terms = arguments.term_values(point)
-        sizes = largest_by(arguments.term_row, np.abs(terms), arguments.row_count)
-        return arguments.row_sums(terms), sizes
-
-    def argument_gradient(self, point: Floats, k: int, unit: float) -> Floats:
-        """Of argument k over `unit`, by the variables."""
-        alone = marked(np.array([k]), self.arguments.row_count) / unit
-        return self.pull_back(point, self.arguments.gradient(point, alone))
 
     def under_root(self, terms: TermMatrix) -> Mask:
         """The intermediates that these rows, or other intermediates, take a fractional power of."""
@@ -111,13 +98,3 @@ def exact_terms(terms: TermMatrix, point: Floats) -> Floats:
     values = terms.term_values(point)
     values[terms.entry_term[outside_domain(terms, point)]] = np.nan
     return values
-
-
-def _depths(arguments: TermMatrix, variable_count: int) -> Indices:
-    depths = [0] * arguments.row_count
-    nested = arguments.entry_column >= variable_count
-    users = arguments.term_row[arguments.entry_term[nested]].tolist()
-    used = (arguments.entry_column[nested] - variable_count).tolist()
-    for user, earlier in zip(users, used, strict=True):
-        depths[user] = max(depths[user], depths[earlier] + 1)
-    return np.array(depths, np.intp)

@@ -16,7 +16,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, marked
 from sgpsolve.core.exact import ExactFunctions, exact_terms
-from sgpsolve.core.model import Intermediates, ObjectiveFunction
+from sgpsolve.core.model import Intermediates, padded
 from sgpsolve.core.operators import EXP, IDENTITY, LOG
 from sgpsolve.core.program import Auxiliaries, Calls, Logarithms, Program
 from sgpsolve.core.terms import TermMatrix
@@ -51,7 +51,7 @@ def lift(program: Program, exact: ExactFunctions, other_signs: bool) -> Program:
         positive=np.concatenate([program.positive, positive[needed], v_positive]),
         start=np.append(program.start, np.where((lower < start) & (start < upper), start, np.nan)),
         logarithms=logarithms if len(logarithms.row) else None,
-        objective_function=None if function is None else _padded(function, count),
+        objective_function=None if function is None else padded(function, count),
         auxiliaries=Auxiliaries(len(start), evaluate) if len(start) else None,
         calls=calls if len(calls.row) else None,
     )
@@ -115,11 +115,3 @@ def _is_posynomial(arguments: TermMatrix, positive_columns: Mask) -> Mask:
         arguments.entry_row[~positive_columns[arguments.entry_column]],
     )
     return ~marked(doubtful, arguments.row_count)
-
-
-def _padded(function: ObjectiveFunction, count: int) -> ObjectiveFunction:
-    def with_auxiliaries(x: Floats) -> tuple[float, Floats]:
-        value, gradient = function(x[:count])
-        return value, np.append(gradient, np.zeros(len(x) - count))
-
-    return with_auxiliaries

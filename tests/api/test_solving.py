@@ -125,3 +125,10 @@ def test_terms_are_labelled_as_they_were_written():
     result = solve(FENCE)
     assert dict(result.term_shares["objective"]) == pytest.approx({"2*width": 0.5, "length": 0.5})
     assert (result.set_by, result.constants) == ({"plot": "area"}, {"area": 18})
+
+
+def test_a_result_evaluates_roots_of_squares_and_removable_quotients():
+    x, y = Variable("x", lower=-5), Variable("y", lower=-5)
+    result = solve(Problem(minimize=(x + 2) ** 2 + (y + 2) ** 2))
+    assert result[sgp.sqrt(x**2)] == pytest.approx(2)
+    assert result[(x**3 - y**3) / (x - y)] == pytest.approx(12)
