@@ -147,7 +147,8 @@ def _priced(search: GlobalSearch, best: Point, first: Outcome) -> Outcome:
     task = search.incumbent.task
     box = task.holding(best.x, task.box)
     worst = best.value + search.incumbent.allowed_gap(best.value)
-    if search.bound >= search.incumbent.cutoff:  # the proof must still hold
+    is_proved = search.bound >= search.incumbent.cutoff
+    if is_proved:  # the proof must still hold
         worst = search.bound + (1 - task.gap) * search.incumbent.allowed_gap(best.value)
 
     def will_do(outcome: Outcome) -> bool:
@@ -165,6 +166,15 @@ def _priced(search: GlobalSearch, best: Point, first: Outcome) -> Outcome:
     if is_continuous and will_do(first):
         return first
     at = last.check.assess(best.x, np.zeros(len(task.model.directions)))
+    if is_continuous and not is_proved and at.violation > task.options.engine_tolerance:
+        # The point owes its lead to the check's tolerance, so a verified optimum is worth more.
+        optima = {
+            task.model.sense * outcome.verdict.at.objective: outcome
+            for outcome in (first, last)
+            if outcome.verdict.status == "optimal" and outcome.verdict.at is not None
+        }
+        if optima:
+            return optima[min(optima)]
     return last._replace(verdict=Verdict("feasible", "", at, last.verdict.engine))
 
 
