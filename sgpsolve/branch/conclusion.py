@@ -208,6 +208,8 @@ def _obstacle(search: GlobalSearch, was_interrupted: bool) -> tuple[str, str]:
     is_late = search.seconds_left <= 0
     cause = "time ran out" if is_late else "the search could go no further"
     remedy = "raise --time-limit or --gap" if is_late else "raise --gap, or tighten the bounds"
+    if search.incumbent.best is None:  # a wider gap closes nothing
+        remedy = "raise --time-limit" if is_late else "tighten the bounds"
     if was_interrupted:
         cause, remedy = "the search was interrupted", "let it run longer"
     if missing := _missing_bounds(search):

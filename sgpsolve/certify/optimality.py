@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, marked
+from sgpsolve.algebra.arrays import Floats, Mask, marked
 from sgpsolve.algebra.elementwise import largest
 from sgpsolve.certify.derivatives import Gradient, ReverseSweep, Subgradient
 from sgpsolve.certify.evaluation import Evaluator, Extended
@@ -103,7 +103,7 @@ class OptimalityCheck:
         multipliers, residuals = weights[1:], rows.values[1:]
         sizes = self.scales.at(found, rows.terms, rows.slopes, residuals)
         row_sizes = sizes.rows[1:]
-        row_violations, violation = self._violations(rows, row_sizes)
+        row_violations, violation = self._violations(rows, row_sizes, found)
 
         if subgradient.shifts is None:
             gradient = ReverseSweep(self.evaluator, found, subgradient).run(rows.slopes, weights)
@@ -164,11 +164,24 @@ class OptimalityCheck:
         errors = self.evaluator.term_errors(products, terms, found)
         return _Rows(terms, errors, products.slopes(bases, terms), matrix.row_sums(terms))
 
-    def _violations(self, rows: _Rows, sizes: Floats) -> tuple[Floats, float]:
+    def _violations(self, rows: _Rows, sizes: Floats, found: Extended) -> tuple[Floats, float]:
         """Of each constraint, and the worst of them."""
         errors, violations = self.model.rows.row_sums(rows.term_errors)[1:], np.empty(len(sizes))
         worst = worst_violation(self.model.directions, rows.values[1:], errors, sizes, violations)
+        if sizes.min(initial=1.0) <= TINY:
+            violations[(sizes <= TINY) & self._may_miss(rows.terms, found)] = 1.0
+            worst = float(violations.max())
         return violations, worst
+
+    def _may_miss(self, terms: Floats, found: Extended) -> Mask:
+        """The constraints with a term on the wrong side that is not truly 0. If all their terms
+        have underflowed, as in exp(-900) <= exp(-1000), nothing shows that they hold.
+        """
+        matrix = self.model.rows
+        is_zero = ((found.point == 0) & ~self.scales.avoids_zero)[matrix.entry_column]
+        sides = np.append(0.0, self.model.directions)[matrix.term_row] * np.copysign(1.0, terms)
+        wrong = (sides >= 0) & ~marked(matrix.entry_term[is_zero], matrix.term_count)
+        return marked(matrix.term_row[wrong & (matrix.coefficients != 0)], matrix.row_count)[1:]
 
     def _objective(self, rows: _Rows, floor: float) -> _Objective:
         value = rows.values.item(0)

@@ -95,7 +95,10 @@ def lost_in_rounding(problem: LiftedProblem, path: Sequence[State], ray: Floats)
     if not max(abs(gradient @ ray), abs(curvature)) < LOST * size + noise:
         return None
     rises = sum_by(matrix.entry_term, point.slopes * ray[matrix.entry_column], matrix.term_count)
-    grows = rises / point.terms > LEAST_RATE
+    before = path[-2]
+    parts = point.terms * weights[matrix.term_row]
+    earlier = before.point.terms * problem.by_chain_rule(*before[:2])[matrix.term_row]
+    grows = (rises / point.terms > LEAST_RATE) & (parts / earlier > 1 + LEAST_RATE)
     rises *= weights[matrix.term_row]
     return None if rises[grows & (np.abs(rises) < SMALL * size)].sum() > 0 else Horizon.ROUNDING
 
@@ -140,10 +143,8 @@ def running_variables(
     """Where each variable goes at these rates of ln|z|. Empty if all may reach where they go."""
     if not ((rates > 0) | (rates < 0) & problem.avoids_zero)[: problem.count].any():
         return {}
-    ends, names = (
-        np.where(rates > 0, np.copysign(np.inf, point.z), 0.0),
-        problem.check.model.variable_names,
-    )
+    ends = np.copysign(np.where(rates > 0, np.inf, 0.0), point.z)
+    names = problem.check.model.variable_names
     return {names[j]: float(ends[j]) for j in np.flatnonzero(rates[: problem.count]).tolist()}
 
 
@@ -155,15 +156,13 @@ def _rates_if_open(problem: LiftedProblem, state: State, rates: Floats) -> Float
     slow = rates * (np.abs(np.log(np.abs(z))) < HORIZON - 2 * FURTHER)
     if not slow.any():
         return rates
-    far = z * np.exp(FURTHER * slow / np.abs(slow).max())
+    far = problem.with_exact_values(z * np.exp(FURTHER * slow / np.abs(slow).max()))
     point, idle = problem.at(far), ~state.working & (np.arange(len(state.working)) > 0)
     if not (idle & (point.rows > HELD * point.sizes)).any():
         return rates
     pinned = np.flatnonzero(rates[: problem.count])
     fixed = problem.with_fixed(pinned, far[pinned])
-    found = restore(
-        fixed, problem.with_exact_values(far), state.working, np.ones(len(z)), RESTORATIONS
-    )
+    found = restore(fixed, far, state.working, np.ones(len(z)), RESTORATIONS)
     if found is None:
         return None
     moves = np.nan_to_num(np.log(np.abs(found[0].z / z)), posinf=0.0, neginf=0.0)

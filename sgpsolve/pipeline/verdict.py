@@ -85,7 +85,7 @@ def infeasible(engine: str, conflict: Conflict, at: Assessment | None) -> Verdic
 
 
 def unbounded(engine: str, runaway: Runaway, at: Assessment | None) -> Verdict:
-    ends = {math.inf: "infinity", -math.inf: "-infinity"}
+    ends = {0.0: "0", math.inf: "infinity", -math.inf: "-infinity"}
     limits = runaway.limits.items()
     moves = listed([f"{name} goes to {ends.get(end, f'{end:.6g}')}" for name, end in limits])
     bounds = [_remedy(name, end) for name, end in limits]
@@ -138,7 +138,8 @@ def wrong_gradient(reached: Verdict, mismatch: str) -> Verdict:
 def _remedy(name: str, end: float) -> str:
     if end and math.isfinite(end):
         return f"a bound that keeps {name} away from {end:.6g}"
-    return f"{'an upper' if end > 0 else 'a lower'} bound on {name}"
+    is_rising = end > 0 if end else math.copysign(1.0, end) < 0  # -0.0 is 0 from below
+    return f"{'an upper' if is_rising else 'a lower'} bound on {name}"
 
 
 def _breakdown(attempt: Attempt) -> str:

@@ -138,3 +138,9 @@ def test_a_term_keeps_its_sign_where_its_factors_overflow_and_underflow():
         assert assessed(problem, [sign * 1e-150, 1e200]).objective == pytest.approx(
             sign * 1e-50, rel=1e-10, abs=0
         )
+
+
+def test_a_constraint_whose_terms_underflow_holds_only_by_their_signs():
+    assert not passes(model("minimize 0", "exp(-x) <= exp(-y)"), [900, 1000], [0])
+    assert not passes(model("minimize 0", "exp(-x) <= 0"), [705], [0])
+    assert passes(model("minimize 0", "exp(-x) >= 0"), [900], [0])

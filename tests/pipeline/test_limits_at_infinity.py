@@ -44,3 +44,18 @@ def test_only_the_area_runs_away_at_a_pinch():
     result = solve(model("maximize q", *rows, s=between(300, 400), t=between(300, 400)))
     assert result.status == "unbounded"
     assert list(result.runaway) == ["a"]
+
+
+def test_a_logarithmic_cost_ends_the_ray():
+    result = solve(model("minimize 1 + x - sqrt(x^2 + x) + 1e-8*log(x)", x={"lower": 1}))
+    assert result.status != "unbounded"
+
+
+def test_a_function_in_a_constraint_far_ahead_ends_the_ray():
+    result = solve(model("maximize x*log(1 + 1/x)", "log(x) + 1/x <= 25", x={"lower": 1}))
+    assert result.status != "unbounded"
+
+
+def test_a_variable_that_rises_to_zero_needs_an_upper_bound():
+    result = solve(model("minimize 1/x", x=between(-1, 0)))
+    assert result.message.endswith("as x goes to 0; add an upper bound on x.")

@@ -53,8 +53,8 @@ def test_an_absolute_value_takes_the_slope_that_is_given():
 
 def test_a_shift_rounds_the_tip_of_a_root():
     c, x = Constant("c", 2), Variable("x")
-    problem = Problem(minimize=((x - c) ** 2) ** 0.5)
-    assert at(problem, [5], shifts={1: 16.0}) == pytest.approx({"c": -3 / 5})
+    problem = Problem(minimize=((x - c) ** 2 + 9) ** 0.5)
+    assert at(problem, [5], shifts={1: 7.0}) == pytest.approx({"c": -3 / 5})
 
 
 def test_a_discrete_choice_moves_with_its_step_or_entry_and_not_its_bounds():
