@@ -15,6 +15,7 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, marked
 from sgpsolve.branch import outward
 from sgpsolve.branch.curves import Curve
+from sgpsolve.core.tolerances import TINY
 
 OBJECTIVE = 0
 """The column that is minimised."""
@@ -113,7 +114,7 @@ class ObjectiveScale(NamedTuple):
     def from_column(self, bound: float) -> float:
         if not self.sign:
             return bound * self.unit + self.offset
-        if self.sign > 0 and bound < 1 - LOG_RANGE:
+        if self.sign > 0 and bound < np.log(TINY):
             return self.offset if self.is_certain else -np.inf
         return self.offset + self.sign * outward.exponential(self.sign * bound)
 

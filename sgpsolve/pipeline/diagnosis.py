@@ -93,7 +93,7 @@ class Diagnosis:
         if at is None:
             return None
         is_far_ray = found.runaway is not None and hidden_terms(self._check, at).any()
-        if not (is_far_ray or has_doubtful_row(self._check, at)):
+        if not (is_far_ray or (is_small(self._check) and has_doubtful_row(self._check, at))):
             return None
         return self._proved_infeasible(found.engine, at, self._start.x)
 
