@@ -1,6 +1,7 @@
 """Settings for the whole suite."""
 
 import os
+import signal
 from dataclasses import replace
 
 import pytest
@@ -8,6 +9,9 @@ import pytest
 # The suite runs in several processes at once, so BLAS threads would only get in the way.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+
+# A shell starts a background job with Ctrl-C ignored, and subprocesses would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True, scope="session")
