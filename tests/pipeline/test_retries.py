@@ -10,7 +10,7 @@ import pytest
 from sgpsolve import solve
 from sgpsolve.pipeline import strategies
 from sgpsolve.pipeline.strategies import BARRIER_ATTEMPTS, Origin
-from tests.pipeline.small_models import FREE, NONNEGATIVE_XY, SIGNED_XY, between, model
+from tests.pipeline.small_models import FREE, NONNEGATIVE_XY, between, model
 
 FIRST, COLD, *RETRIES = BARRIER_ATTEMPTS
 
@@ -42,8 +42,8 @@ RESCUED = {
     "barrier from zero": (model("maximize p", "(1 - p)^1000 >= 0.9999999", p=between(0, 1)), 1e-10),
     "barrier, restrained": (valley((1.1, 0.6), (1, 1.1), (1.3, 1), (0.5, 1.3)), -250),
     "barrier, differences multiplied out": (
-        model("minimize x + y", "x^2 + y^2 <= 1", "(x - 2)^2 + y^2 <= 1", **SIGNED_XY),
-        1,
+        model("minimize (x - 1e-6)^2 + (y - 1e-6)^2", "x*y == 0", **NONNEGATIVE_XY),
+        1e-12,
     ),
     "barrier without logarithms": (model("minimize x", "(x - 5e5)^2 + (y - 4e6)^2 <= 1"), 499999),
     "barrier, stiff": (model("minimize (x - 2)^2 + y^2", "(1 - x)^3 >= y", **NONNEGATIVE_XY), 1),
