@@ -53,3 +53,8 @@ def marked(positions: Indices, count: int) -> Mask:
     mask = np.zeros(count, bool)
     mask[positions] = True
     return mask
+
+
+def plain_view(array: NDArray[Any]) -> Any:
+    """Return a view that gives plain numbers: quickly in Python, and as a C array once compiled."""
+    return memoryview(np.ascontiguousarray(array))  # type: ignore[arg-type]

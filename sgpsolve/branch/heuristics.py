@@ -7,12 +7,13 @@ from time import perf_counter
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, marked
-from sgpsolve.branch.branching import fractional
-from sgpsolve.branch.graph import OBJECTIVE
+from sgpsolve.algebra.arrays import Floats, Mask, marked
+from sgpsolve.algebra.linear_program import LinearProgram
+from sgpsolve.algebra.rows import LinearRows
 from sgpsolve.branch.incumbent import Incumbent
-from sgpsolve.branch.linear_program import whole_solution
-from sgpsolve.branch.relaxation import Region, Relaxation
+from sgpsolve.branch.tree.branching import fractional
+from sgpsolve.relaxation.bounding import Region, Relaxation
+from sgpsolve.relaxation.graph import OBJECTIVE
 
 DESCENT_SHARE, DIVING_SHARE = 0.1, 0.04
 """Of the linear programs' work, what local solves and dives may add while they find nothing."""
@@ -150,16 +151,20 @@ class Heuristics:
         """A few linear programs can show that a local solve, which costs far more, is in vain."""
         assert region.x is not None
         relaxation, x, columns = self._relaxation, region.x, self._graph.discrete
-        held = region.copy()
-        for j in columns[region.lower[columns] < region.upper[columns]].tolist():
-            relaxation.restrict(held, j, x[j], x[j])
+        held, (members, _) = region.copy(), np.zeros((2, len(columns)))
+        self._graph.members.bracket(
+            columns, x[columns].clip(held.lower[columns], held.upper[columns]), members, _
+        )
+        for j, member in zip(columns.tolist(), members.tolist(), strict=True):
+            if held.lower[j] < held.upper[j]:
+                relaxation.restrict(held, j, member, member)
         relaxation.solve(held, 4)
         return held
 
     def _jittered(self, region: Region, x: Floats) -> Floats:
         """Some of the continuous columns moved toward a random point of the box."""
         random, count = self._random, len(x)
-        reach = np.where(self._graph.members.logged, 1.0, 1 + np.abs(x)) * REACH
+        reach = np.where(self._graph.logged, 1.0, 1 + np.abs(x)) * REACH
         is_narrow = region.upper - region.lower < 100 * reach
         lower = np.where(is_narrow, region.lower, np.maximum(region.lower, x - reach))
         upper = np.where(is_narrow, region.upper, np.minimum(region.upper, x + reach))
@@ -205,7 +210,7 @@ class Heuristics:
         if best is None:
             return None
         design, known = self._graph.lift(best.x), self._graph.variable_columns
-        columns = known[np.isin(known, columns) | (self._graph.members.steps[known] > 0)]
+        columns = known[np.isin(known, columns) | (self._graph.steps[known] > 0)]
         priority = self._random.random(len(columns))
         if x is not None:
             priority += 0.5 * (np.abs(x - design)[columns] > 0.1)
@@ -227,21 +232,32 @@ class Heuristics:
         """
         relaxation, graph = self._relaxation, self._graph
         region = relaxation.restrict(self._root.copy(), OBJECTIVE, -math.inf, math.inf)
-        whole = marked(graph.discrete, len(graph.lower)) & ~graph.members.logged
-        whole &= graph.members.steps == 1
+        whole = marked(graph.discrete, len(graph.lower)) & ~graph.logged
+        whole &= graph.steps == 1
         if region.is_empty or not whole.any():
             return
         if self._incumbent.best is not None:
             relaxation.seed(region, self._incumbent.best.x)
         envelopes, program = relaxation.envelopes, relaxation.program
         nodes = int(MIP_NODES * program.work / FIRST_MIP)
-        stop = perf_counter() + MIP_TIME * (program.deadline - perf_counter())
+        stop = perf_counter() + MIP_TIME * (relaxation.deadline - perf_counter())
         for _ in range(MIP_ROUNDS):
             envelopes.attach(region.lower, region.upper, region.points)
             envelopes.write()
-            seconds = stop - perf_counter()
-            x = whole_solution(envelopes.rows, region.lower, region.upper, whole, nodes, seconds)
+            x = _whole_solution(envelopes.rows, region, whole, nodes, stop)
             if x is None or self._incumbent.descend(graph.variables_at(x)) or perf_counter() > stop:
                 return
             if not envelopes.separate(x, np.zeros(len(envelopes.rows.lower))):
                 return
+
+
+def _whole_solution(
+    rows: LinearRows, region: Region, whole: Mask, nodes: int, deadline: float
+) -> Floats | None:
+    """Return the best point that HiGHS's own integer solver finds. It is a hint, and no proof."""
+    settings = {"mip_max_nodes": nodes, "mip_rel_gap": 1e-3, "mip_pscost_minreliable": 0}
+    program, costs = LinearProgram(deadline, settings), np.zeros(len(whole))
+    costs[OBJECTIVE] = 1.0
+    program.load(rows, costs, region.lower, region.upper, whole=whole)
+    program.solve()
+    return program.point()

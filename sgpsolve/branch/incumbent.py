@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
+from sgpsolve.bounds.propagation import Propagator
 from sgpsolve.branch.gap import AIM, allowed_gap
 from sgpsolve.certify.optimality import Assessment
+from sgpsolve.core.allowance import Allowance
 from sgpsolve.core.box import Box, Domains
 from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
 from sgpsolve.core.tolerances import DEFAULT_GAP, EPSILON, ROUNDING
 from sgpsolve.pipeline.local_solve import QuickSolver
-from sgpsolve.presolve.propagation import Propagator
 
 DUAL_ITERATIONS = 15
 """A local solve that needs more is usually stuck, and another start is the better use of time."""
@@ -37,16 +38,14 @@ class Task(NamedTuple):
     def gap(self) -> float:
         return self.options.gap or DEFAULT_GAP
 
+    @property
+    def allowance(self) -> Allowance:
+        return Allowance.none(len(self.model.directions))
+
     def with_members(self, x: Floats) -> Floats:
         """x in the box, with each discrete variable at its nearest member."""
         x = self.box.clip(x)
-        if (domains := self.domains) is not None:
-            stepped = np.flatnonzero(domains.steps)
-            steps = domains.steps[stepped]
-            x[stepped] = np.round(x[stepped] / steps) * steps + 0.0
-            for j, values in domains.catalogues.items():
-                x[j] = values[np.abs(values - x[j]).argmin()]
-        return self.box.clip(x)
+        return x if self.domains is None else self.box.clip(self.domains.nearest_members(x))
 
     def holding(self, x: Floats, box: Box) -> Box:
         """The box with the discrete variables fixed at their values in x."""
@@ -86,6 +85,12 @@ class Incumbent:
             free[task.domains.columns] = False
         self.has_continuous = bool(free.any())
 
+    @property
+    def sizes(self) -> Floats:
+        """The magnitudes that the variables are likely to have."""
+        natural = self._solver.natural_sizes
+        return natural if self.best is None else np.maximum(natural, np.abs(self.best.x))
+
     def keep(self, point: Point | None) -> bool:
         if point is None or not point.value < (math.inf if self.best is None else self.best.value):
             return False
@@ -123,7 +128,7 @@ class Incumbent:
         held = self.task.holding(x, box or self.task.box)
         self.work += 1e-3
         if self.task.domains is not None:
-            implied = self.propagator.narrow(held, None, self.deadline).box
+            implied = self.propagator.narrow(held, deadline=self.deadline)
             if implied is None:
                 return False
             held = _pinned(held, implied)

@@ -9,15 +9,15 @@ from functools import cached_property
 from itertools import count
 from time import perf_counter
 
-from sgpsolve.branch.branching import Branch
 from sgpsolve.branch.incumbent import Incumbent, Task
-from sgpsolve.branch.reformulation import Space
-from sgpsolve.branch.relaxation import Region
-from sgpsolve.branch.root import Root, prepare, propagated_box, suitable_spaces, variable_box
 from sgpsolve.branch.sharing import Explored, Subtree, bare, portable
-from sgpsolve.branch.tree import Tree, whole
+from sgpsolve.branch.tree.branching import Branch
+from sgpsolve.branch.tree.nodes import Tree, whole
+from sgpsolve.branch.tree.root import Root, prepare, propagated_box, variable_box
 from sgpsolve.core.box import Box
 from sgpsolve.core.result import SearchProgress
+from sgpsolve.relaxation.bounding import Region
+from sgpsolve.relaxation.reformulation import Space, suitable_spaces
 
 SLICE = 0.2
 """The work between two reports of progress, in the units of LinearProgram.work."""

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.branch.branching import Branch
 from sgpsolve.branch.incumbent import Incumbent, Point
-from sgpsolve.branch.relaxation import Region
-from sgpsolve.branch.tree import Tree
+from sgpsolve.branch.tree.branching import Branch
+from sgpsolve.branch.tree.nodes import Tree
+from sgpsolve.relaxation.bounding import Region
 
 SLICE = 0.5
 """The work in one subtree, in the units of LinearProgram.work: long beside the cost of sending."""

@@ -8,6 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
+from sgpsolve.bounds.propagation import Propagator
+from sgpsolve.bounds.propagation.explanation import Conflict as EmptyBox
+from sgpsolve.bounds.propagation.explanation import smallest_conflict
 from sgpsolve.certify.domains import with_domains
 from sgpsolve.certify.elastic import Sides, elastic_model
 from sgpsolve.certify.infeasibility import (
@@ -20,8 +23,6 @@ from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.tolerances import DEFAULT_TOLERANCE, TINY
-from sgpsolve.presolve.propagation import Conflict as EmptyBox
-from sgpsolve.presolve.propagation import Propagator
 from sgpsolve.presolve.start import plain_start
 
 Solver = Callable[[Model, Box, Floats], Assessment | None]
@@ -29,8 +30,6 @@ Solver = Callable[[Model, Box, Floats], Assessment | None]
 
 MOST_TO_FILTER = 40
 """Larger conflicts are reported as the multipliers give them, without a solve for each member."""
-COEFFICIENT_ERROR = 1e-12
-"""A proof must hold with each term off by this share, so that 0.1 + 0.2 may equal 0.3."""
 NEGLIGIBLE = 1e-6
 """A multiplier below this share of the largest is what a barrier leaves on a slack row."""
 
@@ -65,7 +64,17 @@ class ConflictFinder:
         sizes = self._check.assess(x, 0 * model.directions).row_sizes
         self._sizes = np.where(np.isfinite(sizes) & (sizes > TINY), sizes, 1.0)
         """These measure the constraints that have no scale of their own."""
-        empty = Propagator(model, tolerance=COEFFICIENT_ERROR).explain(box, deadline=self._deadline)
+        empty = smallest_conflict(
+            model,
+            box,
+            lambda within, kept: (
+                Propagator(model, None, np.where(kept, 0.0, np.inf)).narrow(
+                    within, deadline=self._deadline
+                )
+                is None
+            ),
+            self._deadline,
+        )
         if empty is not None:
             conflict = self._from_propagation(sides, empty, start)
             if not set(conflict.names).isdisjoint(model.constraint_names):  # else it is a pole

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import click
 
-from sgpsolve.certify.classification import GEOMETRIC, Classification, classify
-from sgpsolve.certify.convexity import Convexity, examine
 from sgpsolve.cli import options
 from sgpsolve.cli.exits import BAD_INPUT
 from sgpsolve.cli.session import problem_files
 from sgpsolve.cli.terminal import Terminal
+from sgpsolve.convexity import Convexity, examine
+from sgpsolve.convexity.classification import GEOMETRIC, Classification, classify
 from sgpsolve.core.escaping import printable
 from sgpsolve.core.phrases import listed
 from sgpsolve.core.result_json import FORMAT

@@ -42,3 +42,11 @@ class Domains:
     @property
     def columns(self) -> Indices:
         return np.union1d(np.flatnonzero(self.steps), np.array(list(self.catalogues), np.intp))
+
+    def nearest_members(self, x: Floats) -> Floats:
+        """Return x with each discrete variable at the member that is nearest to it."""
+        x, stepped = x.copy(), np.flatnonzero(self.steps)
+        x[stepped] = np.round(x[stepped] / self.steps[stepped]) * self.steps[stepped] + 0.0
+        for j, values in self.catalogues.items():
+            x[j] = values[np.abs(values - x[j]).argmin()]
+        return x

@@ -5,7 +5,7 @@ package reads these rows and names no function, so adding a function is adding a
 take and give NumPy arrays, and are called with NumPy's warnings off.
 
 Interval images and inverses, monotonicity, curvature and linear estimators are all derived from
-a row's values, derivatives and `breaks`, in `core.intervals` and `core.estimators`.
+a row's values, derivatives and `breaks`, in `bounds.operator_curve`.
 """
 
 from __future__ import annotations
@@ -14,7 +14,6 @@ import copyreg
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -195,23 +194,6 @@ def _by_chain_rule(row: Operator) -> Operator:
     return Operator(f"ln {row.name}", value, slope, second, noise=1.0)
 
 
-@cache
-def power(exponent: float) -> Operator:
-    """The row for s^a. Models hold their powers in terms; relaxations use this row."""
-    a, is_whole = exponent, exponent % 1 == 0
-    return Operator(
-        f"power {a!r}",
-        lambda s: np.power(np.where((s == 0) & (a < 0), np.nan, s), a),
-        lambda s: a * np.power(s, a - 1),
-        np.zeros_like if a == 1 else lambda s: a * (a - 1) * np.power(s, a - 2),
-        least=-math.inf if a % 2 == 1 else 0.0,
-        keeps_sign=a % 2 == 1,
-        span=(-math.inf if is_whole else 0.0, math.inf),
-        breaks=(0.0,) if is_whole and a > 0 else (),
-        poles=(0.0,) if is_whole and a < 0 else (),
-    )
-
-
 def lookup(table: Sequence[float]) -> Operator:
     """The row for `table[s]`, counted from 1. Between whole numbers, which only a relaxation
     visits, it follows a smooth curve that stays between the neighbouring entries.
@@ -240,10 +222,7 @@ def _recipe(row: Operator) -> tuple[Any, ...]:
         return lookup, (row.table,)
     if row.name in ROWS:
         return named, (row.name,)
-    for source in ROWS.values():
-        if source.in_logs is row:
-            return getattr, (source, "in_logs")
-    return power, (float(row.name.removeprefix("power ")),)
+    return getattr, (next(source for source in ROWS.values() if source.in_logs is row), "in_logs")
 
 
 copyreg.pickle(Operator, _recipe)

@@ -76,7 +76,11 @@ class TermMatrix:
 
     @classmethod
     def from_variables(
-        cls, rows: Indices, columns: Indices, shape: tuple[int, int], coefficient: float = 1.0
+        cls,
+        rows: Indices,
+        columns: Indices,
+        shape: tuple[int, int],
+        coefficient: float | Floats = 1.0,
     ) -> TermMatrix:
         """Row `rows[t]` has the term `coefficient * x[columns[t]]`. The rows come in order."""
         ones = np.ones(len(rows))

@@ -11,6 +11,10 @@ ROUNDING = 1e-14
 """The relative error of a computed term or derivative. Powers are taken as exp(a·ln x), which
 multiplies the unit roundoff by |a·ln x|, some tens in ordinary models."""
 
+COEFFICIENT_ERROR = 2 * ROUNDING
+"""A proof must hold with each coefficient off by this share, which is more than the check allows a
+point for rounding. So 0.1·3 <= 0.3 is never found to be false."""
+
 TINY = 1e-300
 """Keeps a divisor or a logarithm's argument from being exactly 0."""
 

@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,9 +32,6 @@ from sgpsolve.presolve.reduced_model import ReducedModel
 from sgpsolve.presolve.scaling import bounded_sizes, model_sizes
 from sgpsolve.presolve.standard_form import standard_form
 from sgpsolve.presolve.start import balanced_through_functions, good_start, plain_start
-
-if TYPE_CHECKING:
-    from sgpsolve.presolve.propagation import Propagator
 
 
 class Method(NamedTuple):
@@ -91,7 +88,7 @@ class Workspace:
         `multipliers` make it a warm start, and `stay_near` asks for the basin that `x` is in.
         """
         with np.errstate(all="ignore"):
-            if box is not self.box and self._is_empty(box, deadline):
+            if (box.lower > box.upper).any():
                 return LocalSolution(Stop.INFEASIBLE, note="its bounds leave no feasible point")
             prepared, program = self._prepare(box, x, method)
             if multipliers is not None:
@@ -106,17 +103,6 @@ class Workspace:
             except Unsupported as refusal:
                 return LocalSolution(Stop.STALLED, note=str(refusal))
             return self._run(engine, prepared, accept, observe)
-
-    def _is_empty(self, box: Box, deadline: float) -> bool:
-        if (box.lower > box.upper).any():
-            return True
-        return self._propagator.narrow(box, deadline=deadline).box is None
-
-    @cached_property
-    def _propagator(self) -> Propagator:
-        from sgpsolve.presolve.propagation import Propagator  # late: one solve has no use for it
-
-        return Propagator(self.model, tolerance=self.options.check_tolerance)
 
     def _prepare(self, box: Box, x: Floats, method: Method) -> tuple[_Prepared, Program]:
         """What an earlier solve prepared, if that suits this box and start."""

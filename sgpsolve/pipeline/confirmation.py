@@ -14,7 +14,6 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.certify.activity import NEAR
-from sgpsolve.certify.convexity import proves_global
 from sgpsolve.certify.curvature import downhill_points
 from sgpsolve.certify.descent import Descent, Effort, descend
 from sgpsolve.certify.echelon import echelon_form
@@ -22,6 +21,7 @@ from sgpsolve.certify.imbalance import Imbalance, has_doubtful_row, imbalance
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.certify.resolution import UNRESOLVED, hidden_terms, hides_conflict
 from sgpsolve.certify.scales import NEAR_ZERO
+from sgpsolve.convexity import proves_global
 from sgpsolve.core.tolerances import EPSILON
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start

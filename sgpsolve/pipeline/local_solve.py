@@ -50,6 +50,7 @@ class QuickSolver:
 
     def __init__(self, model: Model, box: Box, options: Options) -> None:
         self._check, self._options = OptimalityCheck(model, box), options
+        self.natural_sizes = self._check.scales.natural
         self.steps = 0
         """Newton steps over all the solves so far, as a repeatable measure of their work."""
 

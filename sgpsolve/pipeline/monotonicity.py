@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.bounds.operator_curve import curve_of
+from sgpsolve.bounds.shapes import FALLING, RISING
 from sgpsolve.certify.optimality import OptimalityCheck
-from sgpsolve.core import intervals
 from sgpsolve.core.box import Box
 from sgpsolve.core.terms import TermMatrix
 
@@ -37,9 +38,9 @@ def preferences(check: OptimalityCheck, ranges: Box) -> tuple[Mask, Mask]:
     rising, falling, leaves_domain = np.zeros((3, len(parts)), bool)
     for operator in parts.operators:
         own = parts.using(operator)
-        least = ranges.lower[size:][own]
-        shape = intervals.shape(operator, least, ranges.upper[size:][own])
-        rising[own], falling[own] = shape.rising, shape.falling
+        ends = ranges.lower[size:][own].tolist(), ranges.upper[size:][own].tolist()
+        shapes = np.array(list(map(curve_of(operator).shape, *ends)), int)
+        rising[own], falling[own] = shapes & RISING, shapes & FALLING
         leaves_domain[own] = operator.needs_positive & ~ranges.positive[size:][own]
     for members, products, _ in reversed(check.evaluator.levels):
         lowers, raises = down[count + members], up[count + members]

@@ -9,7 +9,7 @@ from time import perf_counter
 
 import numpy as np
 
-from sgpsolve.certify.convexity import proves_global
+from sgpsolve.convexity import proves_global
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start, Strategy

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, sum_by
+from sgpsolve.bounds.propagation import Propagator
 from sgpsolve.certify.derivatives import Subgradient
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
 from sgpsolve.core.box import Box
@@ -22,7 +23,6 @@ from sgpsolve.core.model import Intermediates, Model, padded
 from sgpsolve.core.operators import IDENTITY, Form
 from sgpsolve.core.terms import TermMatrix
 from sgpsolve.pipeline.monotonicity import preferences
-from sgpsolve.presolve.propagation import Propagator
 
 FIRST_SHARE = 0.9
 """θ starts with this much on the piece that attains w, which leaves the rest off their bounds."""
@@ -40,7 +40,7 @@ class Pieces:
         self.signs = 1.0 - 2 * parts.where(lambda row: row.form is Form.SMALLEST)[self.members]
         """+1 where w is the largest piece, and -1 where it is the smallest."""
         columns, size = count + self.members, count + 2 * len(parts)
-        ranges = Propagator(check.model).enclose(check.box).box
+        ranges = Propagator(check.model).enclose(check.box)
         ranges = ranges or Box(np.full(size, -np.inf), np.full(size, np.inf), np.zeros(size, bool))
         down, up = preferences(check, ranges)
         self.tied: Mask = np.where(self.signs > 0, up[columns], down[columns])

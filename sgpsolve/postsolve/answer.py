@@ -10,8 +10,8 @@ import numpy as np
 from sgpsolve.algebra.arrays import Floats, Indices, Mask
 from sgpsolve.algebra.elementwise import largest
 from sgpsolve.certify.activity import binding
-from sgpsolve.certify.classification import is_geometric
 from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.convexity.classification import is_geometric
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options

@@ -4,8 +4,9 @@ import pickle
 import pytest
 
 from sgpsolve import Problem, Variable
-from sgpsolve.branch import search, sharing, tree
+from sgpsolve.branch import search, sharing
 from sgpsolve.branch.sharing import explore
+from sgpsolve.branch.tree import nodes
 from sgpsolve.core.options import Options
 from sgpsolve.solve import Interrupted, solve_with
 from tests.branch.random_models import random_model
@@ -142,7 +143,7 @@ def test_a_search_repeats_exactly_and_its_progress_is_monotone():
 
 
 def test_with_no_memory_to_spare_the_search_goes_depth_first(driven, monkeypatch):
-    monkeypatch.setattr(tree, "MEMORY", 0)
+    monkeypatch.setattr(nodes, "MEMORY", 0)
     sizes = []
 
     def drive(running):

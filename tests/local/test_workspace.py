@@ -46,10 +46,9 @@ def test_the_structure_is_built_once_for_many_boxes(monkeypatch):
     assert len(built) == 1
 
 
-@pytest.mark.parametrize(("low", "high"), [(1, 0), (-5, -4)])
-def test_an_empty_box_costs_no_step(low, high):
+def test_an_empty_box_costs_no_step():
     space, box = workspace(PROJECTION % "x^2 + y^2")
-    found = space.solve(x_between(box, low, high), ANYWHERE)
+    found = space.solve(x_between(box, 1, 0), ANYWHERE)
     assert (found.stop, found.steps, found.x) == (Stop.INFEASIBLE, 0, None)
 
 

@@ -8,16 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
+from sgpsolve.algebra.linear_program import Answer, LinearProgram
+from sgpsolve.algebra.rows import LinearRows
 from sgpsolve.local.protocol import Stop
 
-_OPTIONS = {
-    "output_flag": False,
+_SETTINGS = {
     "solver": "simplex",
     "presolve": "off",  # it costs more than solving so small a program
+    "small_matrix_value": 1e-9,
     # The least that HiGHS accepts. Cuts near a solution differ by very little.
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
 }
+_STOPS = {Answer.INFEASIBLE: Stop.INFEASIBLE, Answer.OUT_OF_TIME: Stop.TIME_LIMIT}
 
 
 class Vertex(NamedTuple):
@@ -29,11 +32,7 @@ class Vertex(NamedTuple):
 
 class LinearSolver:
     def __init__(self, deadline: float) -> None:
-        import highspy  # late, as only these engines need it
-
-        self._highs, self._deadline = highspy.Highs(), deadline
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        self._program, self._deadline = LinearProgram(deadline, _SETTINGS), deadline
 
     def minimize_last(self, matrix: Floats, limits: Floats, upper: Floats) -> Vertex | Stop:
         """Minimise the last variable, which is free, subject to matrix·x <= limits.
@@ -41,37 +40,18 @@ class LinearSolver:
         The other variables lie between 0 and `upper`. INFEASIBLE is returned only if HiGHS has
         proved it; data that HiGHS refuses, or cannot solve, give STALLED.
         """
-        from highspy import HighsModelStatus
-
-        highs, remaining = self._highs, self._deadline - perf_counter()
-        if remaining <= 0:
+        if perf_counter() >= self._deadline:
             return Stop.TIME_LIMIT
-        if not self._load(matrix, limits, upper):
-            return Stop.STALLED
-        highs.setOptionValue("time_limit", highs.getRunTime() + remaining)  # its clock runs on
-        highs.run()
-        status = highs.getModelStatus()
-        if status != HighsModelStatus.kOptimal:
-            stops = {
-                HighsModelStatus.kInfeasible: Stop.INFEASIBLE,
-                HighsModelStatus.kTimeLimit: Stop.TIME_LIMIT,
-            }
-            return stops.get(status, Stop.STALLED)
-        solution = highs.getSolution()
-        prices = np.maximum(-np.array(solution.row_dual), 0.0)
-        return Vertex(np.array(solution.col_value), prices, highs.getInfo().simplex_iteration_count)
-
-    def _load(self, matrix: Floats, limits: Floats, upper: Floats) -> bool:
-        from highspy import HighsStatus
-
         if not np.isfinite(matrix.sum() + limits.sum()):
-            return False
-        highs, (height, width) = self._highs, matrix.shape
-        rows, columns = matrix.nonzero()
-        starts = rows.searchsorted(np.arange(height))
-        highs.clearModel()
-        highs.addVars(width, np.append(0 * upper, -np.inf), np.append(upper, np.inf))
-        highs.changeColCost(width - 1, 1.0)
-        entries = len(rows), starts, columns, matrix[rows, columns]
-        status = highs.addRows(height, np.full(height, -np.inf), limits, *entries)
-        return bool(status != HighsStatus.kError)
+            return Stop.STALLED
+        program, (row, column) = self._program, matrix.nonzero()
+        sides = np.full(len(limits), -np.inf), limits
+        rows = LinearRows.from_entries(row, column, matrix[row, column], *sides)
+        zeros = np.zeros(len(upper))
+        program.load(
+            rows, np.append(zeros, 1.0), np.append(zeros, -np.inf), np.append(upper, np.inf)
+        )
+        if (answer := program.solve()) is not Answer.SOLVED:
+            return _STOPS.get(answer, Stop.STALLED)
+        x, duals = program.solution()
+        return Vertex(x, np.maximum(-duals, 0.0), program.pivots() or 0)

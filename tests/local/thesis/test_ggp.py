@@ -65,7 +65,7 @@ def test_it_names_the_engine_for_what_is_not_a_signomial():
     ("row", "limit", "seconds", "stop"),
     [
         ([1, 0], -1, math.inf, Stop.INFEASIBLE),
-        ([1e30, -1], 0, math.inf, Stop.STALLED),  # HiGHS refuses the model
+        ([1, -1], -1e30, math.inf, Stop.STALLED),  # HiGHS refuses the model
         ([math.nan, -1], 0, math.inf, Stop.STALLED),
         ([1, -1], 0, -1, Stop.TIME_LIMIT),
     ],

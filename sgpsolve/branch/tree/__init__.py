@@ -1,0 +1,1 @@
+"""The tree of boxes: its root, the work at each node, and where a box is split."""

@@ -1,0 +1,34 @@
+"""How far each constraint may miss because the numbers in it were rounded when they were typed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgpsolve.algebra.arrays import Floats, Indices, Mask
+
+
+class Allowance(NamedTuple):
+    """A constraint may miss by `absolute`, but by no more than `relative` times its largest term.
+
+    A relaxation in x is widened by the first and one in ln x by the second, so each of them holds
+    every point that the check accepts.
+    """
+
+    absolute: Floats
+    relative: Floats
+
+    @classmethod
+    def none(cls, count: int) -> Allowance:
+        return cls(np.zeros(count), np.zeros(count))
+
+    def amounts(self, largest_terms: Floats) -> Floats:
+        return np.minimum(self.absolute, self.relative * largest_terms)
+
+    def select(self, constraints: Indices | Mask) -> Allowance:
+        return Allowance(self.absolute[constraints], self.relative[constraints])
+
+    def padded(self, count: int) -> Allowance:
+        """Return it for a model with further constraints, which must hold exactly."""
+        return Allowance(*(np.append(part, np.zeros(count - len(part))) for part in self))
