@@ -1,4 +1,4 @@
-"""The pipeline: attempts in order until one passes the check, then the result."""
+"""One solve: a local solve or a global search, and then the result."""
 
 from __future__ import annotations
 
@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sgpsolve.core.instance import Instance
 from sgpsolve.core.options import Options
 from sgpsolve.core.result import HistoryEntry, Result, SearchProgress
 from sgpsolve.modeling.compilation import collection_paused
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.pipeline.attempt import Start
 from sgpsolve.pipeline.local_solve import solve_locally
+from sgpsolve.pipeline.parts import solve_in_parts
+from sgpsolve.pipeline.verdict import Outcome
 from sgpsolve.postsolve.answer import write_result
+from sgpsolve.postsolve.negative_bases import with_negative_bases_noted
 
 if TYPE_CHECKING:
-    from sgpsolve.branch.conclusion import Conclusion
-    from sgpsolve.branch.incumbent import Task
     from sgpsolve.branch.search import GlobalSearch
 
 FOUND = ("optimal", "feasible")
@@ -59,13 +61,17 @@ def solve_with(
         elif refusal := _refusal(problem, options):
             result = Result("invalid", refusal, name=problem.name)
         else:
-            from sgpsolve.branch.conclusion import solve_globally  # late, for a quick start-up
-            from sgpsolve.branch.incumbent import Task
+            from sgpsolve.branch.driver import Hooks, solve_globally  # late, for a quick start-up
+
+            def search(part: Instance, own: Start, is_main: bool) -> Outcome:
+                hooks = Hooks(on_iteration, on_progress, drive) if is_main else Hooks()
+                return solve_globally(part, own, began, hooks)
 
             domains = None if options.relax else problem.domains
-            task = Task(problem.model, problem.box, domains, options)
-            ending = solve_globally(task, start, began, on_iteration, on_progress, drive)
-            result, was_interrupted = _search_result(problem, task, ending), ending.was_interrupted
+            instance = Instance(problem.model, problem.box, domains, options)
+            outcome = with_negative_bases_noted(problem, solve_in_parts(instance, start, search))
+            result = _search_result(problem, instance, outcome)
+            was_interrupted = outcome.search is not None and outcome.search.was_interrupted
     result.solve_seconds = perf_counter() - began
     if was_interrupted:
         raise Interrupted(result)
@@ -79,8 +85,12 @@ def _solve_once(
     deadline: float,
     on_iteration: Callable[[HistoryEntry], None] | None,
 ) -> Result:
+    def solve(part: Instance, own: Start, is_main: bool) -> Outcome:
+        return solve_locally(part, own, deadline, on_iteration if is_main else None)
+
     with collection_paused():
-        outcome = solve_locally(problem.model, problem.box, start, options, deadline, on_iteration)
+        instance = Instance(problem.model, problem.box, None, options)
+        outcome = with_negative_bases_noted(problem, solve_in_parts(instance, start, solve))
         return write_result(problem, options, outcome)
 
 
@@ -102,23 +112,19 @@ def _refusal(problem: Problem, options: Options) -> str | None:
     return f"{what} finds local optima only; drop {flag} or --global."
 
 
-def _search_result(problem: Problem, task: Task, ending: Conclusion) -> Result:
+def _search_result(problem: Problem, instance: Instance, outcome: Outcome) -> Result:
     from sgpsolve.branch.gap import relative_gap
 
-    result = write_result(problem, task.options, ending.outcome)
-    if ending.message is not None:
-        result.status, result.message = ending.status, ending.message
-        # What the last local solve proved holds only for the discrete choices that it held.
-        result.bound, result.dual_variables = ending.bound, {}
-    elif result.bound is None:
-        result.bound = ending.bound
-    if ending.outcome.verdict.status == "feasible":
-        result.warnings.append("No multipliers were verified at this point, so it has no prices.")
-    result.global_, result.nodes = ending.is_global, ending.nodes
+    result, record = write_result(problem, instance.options, outcome), outcome.search
+    assert record is not None
+    result.bound = record.bound if result.bound is None else result.bound
     result.gap = relative_gap(result.objective if result.status in FOUND else None, result.bound)
-    result.relaxed_objective, result.progress = ending.relaxed_objective, list(ending.progress)
-    if task.domains is not None:
-        result.discrete = [task.model.variable_names[j] for j in task.domains.columns.tolist()]
+    result.nodes, result.progress = record.nodes, list(record.progress)
+    result.relaxed_objective = record.relaxed_objective
+    if instance.domains is not None:
+        result.discrete = [
+            problem.model.variable_names[j] for j in instance.domains.columns.tolist()
+        ]
     return result
 
 

@@ -167,15 +167,23 @@ def test_the_domain_is_respected(text, value, point):
     [
         (model("x: {upper: 3}", "minimize: x + log(x - 5)"), "x - 5"),
         (model("x: ", "minimize: sqrt(x - 5)", "x + x^2 <= 6"), "x - 5"),
-        (model("x: , y: ", "minimize: x", "(1 - x - y)^0.3 >= 0.1", "x*y >= 4"), "1 - x - y"),
-        (model("x: {lower: 2, upper: 2}, y: ", "minimize: y + 1/y + 1/(x - 2)"), "x - 2"),
+        (
+            model("x: , y: ", "minimize: x", "(1 - x - y)^0.3 >= 0.1", "x*y >= 4"),
+            "constraint_1 and constraint_2",
+        ),
     ],
-    ids=["log", "root", "power", "quotient"],
+    ids=["log", "root", "power"],
 )
 def test_an_empty_domain_is_explained(text, argument):
     result = solve(read(text))
-    assert result.status in ("infeasible", "locally_infeasible", "failed", "limit")
+    assert result.status == "infeasible"
     assert argument in result.message
+
+
+def test_a_divisor_that_is_always_zero_is_named():
+    result = solve(read(model("x: {lower: 2, upper: 2}, y: ", "minimize: y + 1/y + 1/(x - 2)")))
+    assert result.objective is None
+    assert "x - 2 is a divisor but is 0" in result.message
 
 
 @pytest.mark.parametrize(

@@ -58,3 +58,19 @@ def marked(positions: Indices, count: int) -> Mask:
 def plain_view(array: NDArray[Any]) -> Any:
     """Return a view that gives plain numbers: quickly in Python, and as a C array once compiled."""
     return memoryview(np.ascontiguousarray(array))  # type: ignore[arg-type]
+
+
+def connected_components(first: Indices, second: Indices, count: int) -> Indices:
+    """Label each of `count` vertices by the least one that these edges connect it to.
+
+    Trees are hooked together and then flattened, which takes a logarithmic number of rounds.
+    """
+    labels = np.arange(count)
+    while len(first):
+        np.minimum.at(labels, np.maximum(first, second), np.minimum(first, second))
+        while np.count_nonzero((flatter := labels[labels]) != labels):
+            labels = flatter
+        first, second = labels[first], labels[second]
+        apart = first != second
+        first, second = first[apart], second[apart]
+    return labels

@@ -32,6 +32,8 @@ _SETTINGS = {
 
 class Answer(Enum):
     SOLVED = auto()
+    IMPRECISE = auto()
+    """There is a solution with duals, but it misses the tolerances, perhaps by far."""
     INFEASIBLE = auto()
     UNBOUNDED = auto()
     BEYOND_LIMIT = auto()
@@ -118,7 +120,7 @@ class LinearProgram:
             return self.solve()
         status = highs.getModelStatus()
         if not failed and status == self._imprecise and highs.getSolution().dual_valid:
-            return Answer.SOLVED  # to its tolerances in its own scaling, though not in ours
+            return Answer.IMPRECISE
         return Answer.UNKNOWN if failed else self._answers.get(status, Answer.UNKNOWN)
 
     def pivots(self) -> int | None:

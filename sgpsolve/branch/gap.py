@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sgpsolve.core.tolerances import ABSOLUTE_GAP, DEFAULT_GAP
+from sgpsolve.core.tolerances import ABSOLUTE_GAP, DEFAULT_GAP, ROUNDING
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -11,13 +11,18 @@ AIM = 0.9
 which may move the objective within the check's tolerance."""
 
 
-def allowed_gap(value: float, size: float, relative: float) -> float:
-    """`size` is that of the objective's terms. Small units must not make a gap look closed."""
-    return max(relative * abs(value), ABSOLUTE_GAP * min(size, 1.0))
+def allowed_gap(value: float, constant: float, size: float, relative: float) -> float:
+    """Return what may separate an objective value from the bound, for it to be called global.
+
+    `size` is that of the objective's varying terms. Neither its `constant` nor small units may
+    make a gap look closed.
+    """
+    varying = min(abs(value), abs(value - constant))
+    return max(relative * varying, ABSOLUTE_GAP * min(size, 1.0), 10 * ROUNDING * abs(constant))
 
 
 def relative_gap(best: float | None, bound: float | None) -> float | None:
-    """Their distance over the best value. Near 0, where that means nothing, the distance itself."""
+    """Return their distance over the best value, or near 0 the distance itself."""
     if best is None or bound is None:
         return None
     distance = abs(best - bound)

@@ -138,7 +138,7 @@ class Heuristics:
         turn = self._descents % 4
         if turn == 0:  # an optimum may be too narrow to find from outside its box
             ends = graph.variables_at(region.lower), graph.variables_at(region.upper)
-            box = incumbent.task.box.narrowed(*map(incumbent.task.box.clip, ends))
+            box = incumbent.instance.box.narrowed(*map(incumbent.instance.box.clip, ends))
             incumbent.descend(graph.variables_at(region.x), box)
         elif turn == 2 or incumbent.best is None:
             incumbent.descend(graph.variables_at(self._jittered(region, region.x)))

@@ -8,16 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats
+from sgpsolve.algebra.arrays import Floats, Mask, marked
 from sgpsolve.bounds.propagation import Propagator
 from sgpsolve.branch.gap import AIM, allowed_gap
-from sgpsolve.certify.optimality import Assessment
-from sgpsolve.core.allowance import Allowance
-from sgpsolve.core.box import Box, Domains
-from sgpsolve.core.model import Model
-from sgpsolve.core.options import Options
+from sgpsolve.certify.feasibility.lost_terms import ORDINARY
+from sgpsolve.certify.point.assessment import Assessment
+from sgpsolve.core.box import Box
+from sgpsolve.core.instance import Instance
 from sgpsolve.core.tolerances import DEFAULT_GAP, EPSILON, ROUNDING
-from sgpsolve.pipeline.local_solve import QuickSolver
+from sgpsolve.pipeline.quick_solve import QuickSolver
 
 DUAL_ITERATIONS = 15
 """A local solve that needs more is usually stuck, and another start is the better use of time."""
@@ -26,78 +25,76 @@ PINNED = 1e-7
 """A range this narrow, relatively, is a single value widened by propagation's tolerance."""
 
 
-class Task(NamedTuple):
-    """What is searched."""
-
-    model: Model
-    box: Box
-    domains: Domains | None
-    options: Options
-
-    @property
-    def gap(self) -> float:
-        return self.options.gap or DEFAULT_GAP
-
-    @property
-    def allowance(self) -> Allowance:
-        return Allowance.none(len(self.model.directions))
-
-    def with_members(self, x: Floats) -> Floats:
-        """x in the box, with each discrete variable at its nearest member."""
-        x = self.box.clip(x)
-        return x if self.domains is None else self.box.clip(self.domains.nearest_members(x))
-
-    def holding(self, x: Floats, box: Box) -> Box:
-        """The box with the discrete variables fixed at their values in x."""
-        if self.domains is None:
-            return box
-        lower, upper, held = box.lower.copy(), box.upper.copy(), self.domains.columns
-        lower[held] = upper[held] = x[held]
-        return Box(lower, upper, box.positive | (lower > 0))
-
-
-class Point(NamedTuple):
-    """One that the independent check found feasible."""
+class BestPoint(NamedTuple):
+    """A point that the check found feasible."""
 
     x: Floats
     value: float
     """Of the minimised objective."""
     size: float
-    """Of the objective's terms."""
+    """Of the objective's varying terms."""
+    constant: float
+    """The part of the value that no feasible point can change."""
 
 
 class Incumbent:
-    def __init__(self, task: Task, deadline: float) -> None:
-        self.task, self.deadline = task, deadline
-        self.best: Point | None = None
+    def __init__(self, instance: Instance, deadline: float) -> None:
+        self.instance, self.deadline = instance, deadline
+        self.best: BestPoint | None = None
         self.cutoff = math.inf
         """No point that fails to beat this value is looked for."""
         self.work = 0.0
-        """In the units of LinearProgram.work, and by rates that were fitted in the same way."""
+        """In the units of Simplex.work, and by rates that were fitted in the same way."""
         self.improvements = 0
         self._cutoff_size = 0.0
-        self.propagator = Propagator(task.model, task.domains)
-        brief = replace(task.options, max_iterations=DUAL_ITERATIONS)
-        self._solver = QuickSolver(task.model, task.box, brief)
-        self._size = len(task.model.rows.exponents) + task.model.rows.column_count
-        free = task.box.lower < task.box.upper
-        if task.domains is not None:
-            free[task.domains.columns] = False
+        self.gap = instance.options.gap or DEFAULT_GAP
+        self.allowance = instance.model.allowance(instance.box.clip(np.ones(len(instance.box))))
+        self.propagator = Propagator(instance.model, instance.domains, self.allowance.absolute)
+        brief = replace(instance.options, max_iterations=DUAL_ITERATIONS)
+        self._solver = QuickSolver(instance._replace(options=brief), deadline)
+        self._constant_terms = self._find_constant_terms()
+        self._size = len(instance.model.rows.exponents) + instance.model.rows.column_count
+        free = instance.box.lower < instance.box.upper
+        if instance.domains is not None:
+            free[instance.domains.columns] = False
         self.has_continuous = bool(free.any())
 
     @property
     def sizes(self) -> Floats:
         """The magnitudes that the variables are likely to have."""
-        natural = self._solver.natural_sizes
-        return natural if self.best is None else np.maximum(natural, np.abs(self.best.x))
+        natural = self._solver.context.assessor.scales.natural
+        if self.best is None:
+            return natural
+        sizes = np.abs(self.best.x)
+        has_run_away = (sizes > ORDINARY * natural) & np.isinf(
+            self.instance.box.upper - self.instance.box.lower
+        )
+        likely: Floats = np.maximum(natural, sizes * ~has_run_away)
+        return likely
 
-    def keep(self, point: Point | None) -> bool:
-        if point is None or not point.value < (math.inf if self.best is None else self.best.value):
+    def _find_constant_terms(self) -> Mask:
+        """Mark the objective's terms whose columns are all fixed, by bounds or by constraints."""
+        rows, box = self.instance.model.rows, self.instance.box
+        ranges = self.propagator.narrow(box, deadline=self.deadline)
+        varies = np.ones(rows.column_count, bool)
+        if ranges is not None:
+            varies = ~(ranges.upper - ranges.lower <= PINNED * np.abs(ranges.lower).clip(max=1e300))
+        count = int(rows.term_row.searchsorted(1))
+        return ~marked(rows.entry_term[varies[rows.entry_column]], rows.term_count)[:count]
+
+    @property
+    def _to_beat(self) -> float:
+        return math.inf if self.best is None else self.best.value
+
+    def keep(self, point: BestPoint | None) -> bool:
+        if point is None or not point.value < self._to_beat:
             return False
         # Discrete designs have exact values, so those near 0 can still be told apart.
-        is_exact = not self.has_continuous and abs(point.value) > ROUNDING * point.size
+        is_exact = (
+            not self.has_continuous and abs(point.value - point.constant) > ROUNDING * point.size
+        )
         size = point.size * math.sqrt(EPSILON) if is_exact else point.size
-        cutoff = point.value - AIM * allowed_gap(point.value, size, self.task.gap)
+        cutoff = point.value - AIM * allowed_gap(point.value, point.constant, size, self.gap)
         self.improvements += point.value < self.cutoff
         self.best = point
         if cutoff < self.cutoff:
@@ -105,38 +102,45 @@ class Incumbent:
         return True
 
     def allowed_gap(self, value: float) -> float:
-        """What may separate this objective value from the bound, for it to be called global."""
-        return allowed_gap(value, self._cutoff_size, self.task.gap)
+        """Return what may separate this value from the bound, for it to be called global."""
+        constant = 0.0 if self.best is None else self.best.constant
+        return allowed_gap(value, constant, self._cutoff_size, self.gap)
 
-    def offer(self, at: Assessment | None) -> bool:
-        if at is None or not at.violation <= self.task.options.check_tolerance:
+    def assessment(self, point: BestPoint) -> Assessment:
+        at = self._solver.feasible_near(point.x, math.inf)
+        return at or self._solver.context.assessor.assess(point.x)
+
+    def _offer(self, at: Assessment | None) -> bool:
+        """Keep a feasible point if it is the best, unless rounding has ruined its objective."""
+        model, _, _, options = self.instance
+        if at is None or not at.objective_error <= options.check_tolerance * at.objective_size:
             return False
-        model = self.task.model
-        size = np.abs(at.terms[model.rows.term_row == 0]).max(initial=at.objective_size)
-        return self.keep(Point(at.x, model.sense * at.objective, float(size)))
+        terms = model.sense * at.terms[: len(self._constant_terms)]
+        size = np.abs(terms[~self._constant_terms]).max(initial=min(at.objective_size, 1.0))
+        constant = float(terms[self._constant_terms].sum())
+        return self.keep(BestPoint(at.x, model.sense * at.objective, float(size), constant))
 
     def try_point(self, x: Floats) -> bool:
-        """Whether x, moved to the nearest members, is feasible and the best so far."""
+        """Tell whether x, moved to the nearest members, is feasible and the best so far."""
         self.work += 5e-4 + 5e-7 * self._size
-        return self.offer(self._solver.assess(self.task.with_members(x)))
+        return self._offer(self._solver.feasible_near(self.instance.with_members(x), self._to_beat))
 
     def descend(self, x: Floats, box: Box | None = None) -> bool:
-        """The same for a local solve from there, which holds the discrete variables."""
+        """Tell the same of a local solve from there, which holds the discrete variables."""
         if not self.has_continuous:
             return self.try_point(x)
-        x = self.task.with_members(x)
-        held = self.task.holding(x, box or self.task.box)
+        x = self.instance.with_members(x)
+        held = self.instance.holding(x, box or self.instance.box)
         self.work += 1e-3
-        if self.task.domains is not None:
-            implied = self.propagator.narrow(held, deadline=self.deadline)
-            if implied is None:
+        if held is not self.instance.box:
+            if (implied := self.propagator.narrow(held, deadline=self.deadline)) is None:
                 return False
-            held = _pinned(held, implied)
+            held = _pinned(held, implied) if self.instance.domains else held
         steps = self._solver.steps
-        found = self._solver.solve(held, x, self.deadline)
+        found = self._solver.solve(held, x, self._to_beat)
         self.work += 3e-3 + 4e-6 * self._size
         self.work += (self._solver.steps - steps) * (4e-5 + 6e-7 * self._size)
-        return self.offer(found)
+        return self._offer(found)
 
 
 def _pinned(box: Box, implied: Box) -> Box:

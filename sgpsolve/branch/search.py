@@ -9,18 +9,21 @@ from functools import cached_property
 from itertools import count
 from time import perf_counter
 
-from sgpsolve.branch.incumbent import Incumbent, Task
+from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.sharing import Explored, Subtree, bare, portable
 from sgpsolve.branch.tree.branching import Branch
 from sgpsolve.branch.tree.nodes import Tree, whole
 from sgpsolve.branch.tree.root import Root, prepare, propagated_box, variable_box
 from sgpsolve.core.box import Box
+from sgpsolve.core.instance import Instance
 from sgpsolve.core.result import SearchProgress
+from sgpsolve.relaxation.audit import holds_point, misstated_rows
 from sgpsolve.relaxation.bounding import Region
-from sgpsolve.relaxation.reformulation import Space, suitable_spaces
+from sgpsolve.relaxation.graph import Graph
+from sgpsolve.relaxation.reformulation import Space, reformulate, suitable_spaces
 
 SLICE = 0.2
-"""The work between two reports of progress, in the units of LinearProgram.work."""
+"""The work between two reports of progress, in the units of Simplex.work."""
 
 HEATS = (0.1, 0.3, 0.7)
 """The work that each rival tree has had when they are compared."""
@@ -30,6 +33,10 @@ LEAD = 2.0
 
 PATIENCE = 15
 """The slices without a better point after which a search that can prove nothing gives up."""
+
+RUNAWAY = 1e3
+"""With no bound, the search pauses at its first point and whenever the objective has grown by
+this factor, so that a ray can be looked for."""
 
 MOST_LENT = 30
 """The nodes in one subtree. They travel without a basis, so most of a worker's nodes should be
@@ -42,16 +49,21 @@ LONGEST_HISTORY = 400
 class GlobalSearch:
     def __init__(
         self,
-        task: Task,
+        instance: Instance,
         began: float,
         deadline: float,
         on_progress: Callable[[SearchProgress], None] | None = None,
     ) -> None:
-        self.incumbent = Incumbent(task, deadline)
+        self.incumbent = Incumbent(instance, deadline)
         self.history: list[SearchProgress] = []
         self._began, self._on_progress = began, on_progress
         self._tree: Tree | None = None
-        self._proved = -math.inf
+        self._proved = self._highest_bound = -math.inf
+        self._graphs: list[tuple[Graph, Box, float]] = []
+        """Each as it was built, with the box and the cutoff that it was built for."""
+        self._next_pause = math.inf
+        self.fault: str | None = None
+        """A clause on why the relaxations cannot be trusted. The search then proves nothing."""
         self._other_nodes = self._idle = self._improvements = 0
         self._lent: dict[int, list[Branch]] = {}
         self._numbers = count()
@@ -62,11 +74,11 @@ class GlobalSearch:
         The bound at the root says little about that, so the trees are raced for a short while.
         """
         self.report()
-        task, trees = self.incumbent.task, list[Tree]()
+        instance, trees = self.incumbent.instance, list[Tree]()
         box = propagated_box(self.incumbent)
         while True:
             tried = [tree.root.space for tree in trees]
-            spaces = suitable_spaces(task.model, box, self.incumbent.cutoff)
+            spaces = suitable_spaces(instance.model, box, self.incumbent.cutoff)
             spaces = [space for space in spaces if space not in tried]
             if not spaces:
                 break
@@ -78,19 +90,39 @@ class GlobalSearch:
                 return
         for work in HEATS:
             if len(trees) > 1:
-                gaps = [self._race(tree, work) for tree in trees]
+                gaps = [max(self._race(tree, work), 0.0) for tree in trees]
                 trees = [
                     t for t, gap in zip(trees, gaps, strict=True) if not gap > LEAD * min(gaps)
                 ]
         self._switch_to(max(trees, key=lambda tree: tree.objective_bound))
 
     def _plant(self, box: Box, space: Space) -> Tree:
-        root = prepare(self.incumbent, box, space, self._raise_bound)
+        incumbent, (model, _, domains, _) = self.incumbent, self.incumbent.instance
+        sizes, cutoff = incumbent.sizes, incumbent.cutoff
+        graph = reformulate(model, box, domains, space, incumbent.allowance, sizes, cutoff)
+        self._graphs.append((graph, box, cutoff))
+        if (misstated := misstated_rows(graph, model, box, domains, sizes)).any():
+            name = ["the objective", *model.constraint_names][int(misstated.argmax())]
+            self.distrust(f"its relaxation of {name} disagrees with the model")
+        root = prepare(incumbent, graph, space, self._raise_bound)
         tree = Tree(root, self.incumbent)
         tree.add([] if root.region.is_empty else [whole(root.region)])
         self._other_nodes += root.region.is_empty
         self._switch_to(tree)
         return tree
+
+    def distrust(self, fault: str) -> None:
+        self.fault = self.fault or fault
+        self.history = [moment._replace(bound=None) for moment in self.history]
+
+    def audit_best(self) -> None:
+        """Distrust the search if its best point beats a bound, or lies outside a relaxation."""
+        if (best := self.incumbent.best) is None:
+            return
+        if best.value < self._highest_bound - self.incumbent.allowed_gap(best.value):
+            self.distrust("a feasible point beats its bound")
+        if not all(holds_point(*built, best.x, best.value) for built in self._graphs):
+            self.distrust("a feasible point lies outside its relaxation")
 
     def _switch_to(self, tree: Tree) -> None:
         self._other_nodes, self._tree = self.nodes - tree.nodes, tree
@@ -115,8 +147,8 @@ class GlobalSearch:
 
     @property
     def bound(self) -> float:
-        """No point has a lower minimised objective. Infinite if there is no point at all."""
-        return min(self._proved, self.incumbent.cutoff)
+        """No point has a lower minimised objective. It is infinite if there is no point at all."""
+        return -math.inf if self.fault else min(self._proved, self.incumbent.cutoff)
 
     @property
     def open_count(self) -> int:
@@ -128,7 +160,17 @@ class GlobalSearch:
 
     @property
     def finished(self) -> bool:
-        return self._is_over or self._is_futile or not (self.open_count or self._lent)
+        is_exhausted = not (self.open_count or self._lent)
+        return self._is_over or self._is_futile or is_exhausted or self.is_paused
+
+    @property
+    def is_paused(self) -> bool:
+        best = self.incumbent.best
+        return self._proved == -math.inf and best is not None and best.value < self._next_pause
+
+    def resume(self) -> None:
+        if self.is_paused and (best := self.incumbent.best) is not None:
+            self._next_pause = best.value - RUNAWAY * max(abs(best.value), best.size)
 
     @property
     def _is_futile(self) -> bool:
@@ -188,7 +230,7 @@ class GlobalSearch:
     def _setting(self) -> bytes:
         assert self._tree is not None
         root = self._tree.root
-        return pickle.dumps((self.incumbent.task, root._replace(region=bare(root.region))))
+        return pickle.dumps((self.incumbent.instance, root._replace(region=bare(root.region))))
 
     def _update(self) -> None:
         assert self._tree is not None
@@ -203,10 +245,11 @@ class GlobalSearch:
 
     def _raise_bound(self, bound: float) -> None:
         self._proved = max(self._proved, bound)
+        self._highest_bound = max(self._highest_bound, self.bound)
         self.report()
 
     def report(self) -> None:
-        sense, best = self.incumbent.task.model.sense, self.incumbent.best
+        sense, best = self.incumbent.instance.model.sense, self.incumbent.best
         now = SearchProgress(
             perf_counter() - self._began,
             self.nodes,

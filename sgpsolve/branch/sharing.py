@@ -11,21 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.branch.incumbent import Incumbent, Point
+from sgpsolve.branch.incumbent import BestPoint, Incumbent
 from sgpsolve.branch.tree.branching import Branch
 from sgpsolve.branch.tree.nodes import Tree
 from sgpsolve.relaxation.bounding import Region
 
 SLICE = 0.5
-"""The work in one subtree, in the units of LinearProgram.work: long beside the cost of sending."""
+"""The work in one subtree, in the units of Simplex.work: long beside the cost of sending."""
 
 
 class Subtree(NamedTuple):
     number: int
     setting: bytes
-    """The pickled task and root, which a worker unpacks only once."""
+    """The pickled instance and root, which a worker unpacks only once."""
     nodes: list[Branch]
-    best: Point | None
+    best: BestPoint | None
     seconds: float
     pseudocosts: Floats
 
@@ -34,7 +34,7 @@ class Explored(NamedTuple):
     nodes_done: int
     open_nodes: list[Branch]
     stuck: Region | None
-    best: Point | None
+    best: BestPoint | None
     pseudocosts: Floats
     """The observations that were added."""
 
@@ -57,9 +57,9 @@ def explore(subtree: Subtree) -> Explored:
 
     The outcome depends on the subtree alone, and not on which worker has it.
     """
-    task, root = _unpacked(subtree.setting)
+    instance, root = _unpacked(subtree.setting)
     with np.errstate(all="ignore"):
-        incumbent = Incumbent(task, perf_counter() + subtree.seconds)
+        incumbent = Incumbent(instance, perf_counter() + subtree.seconds)
         incumbent.keep(subtree.best)
         tree = Tree(root, incumbent, subtree.number + 1)
         tree.pseudocosts += subtree.pseudocosts

@@ -5,6 +5,6 @@ from sgpsolve.algebra.build import prefer_binaries
 
 prefer_binaries(__name__, __path__)
 
-from sgpsolve.convexity.proof import Convexity, examine, proves_global
+from sgpsolve.convexity.proof import Convexity, convex_sides, examine, proves_global
 
-__all__ = ["Convexity", "examine", "proves_global"]
+__all__ = ["Convexity", "convex_sides", "examine", "proves_global"]

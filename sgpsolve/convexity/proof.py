@@ -77,6 +77,14 @@ def examine(model: Model, box: Box) -> Convexity:
     return min(filter(None, found), key=_distance, default=Convexity(None, [], {}))
 
 
+def convex_sides(model: Model, box: Box) -> Mask:
+    """Mark the sides of each row that are convex in x, arranged as `stated_sides`."""
+    sides = stated_sides(model)
+    for row, side in _Coordinates(model, box, Rows(model.rows), False).failures(sides):
+        sides[side, row] = False
+    return sides
+
+
 def _distance(found: Convexity) -> tuple[int, int]:
     return len(found.obstacles) - len(found.relaxations), len(found.obstacles)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask
+from sgpsolve.core.tolerances import DEFAULT_TOLERANCE
 
 
 class Allowance(NamedTuple):
@@ -25,6 +26,13 @@ class Allowance(NamedTuple):
 
     def amounts(self, largest_terms: Floats) -> Floats:
         return np.minimum(self.absolute, self.relative * largest_terms)
+
+    def with_margin(self, floors: Floats) -> Allowance:
+        """Return what a claim of infeasibility must exceed, given each constraint's least size.
+
+        A constraint whose terms can all vanish is not refuted by bounds of 1e-8 that stand for 0.
+        """
+        return self._replace(absolute=np.maximum(self.absolute, DEFAULT_TOLERANCE * floors))
 
     def select(self, constraints: Indices | Mask) -> Allowance:
         return Allowance(self.absolute[constraints], self.relative[constraints])

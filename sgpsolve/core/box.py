@@ -21,6 +21,11 @@ class Box:
     def __len__(self) -> int:
         return len(self.lower)
 
+    @property
+    def reaches_zero(self) -> Mask:
+        """The variables that may be 0, or come as near to it as they like."""
+        return (self.lower <= 0) & (self.upper >= 0)
+
     def clip(self, x: Floats) -> Floats:
         return np.minimum(np.maximum(x, self.lower), self.upper)
 
@@ -28,6 +33,12 @@ class Box:
         """The part of the box that is also within these bounds."""
         lower = np.maximum(self.lower, lower)
         return Box(lower, np.minimum(self.upper, upper), self.positive | (lower > 0))
+
+    def fixed(self, variables: Indices | Mask, x: Floats) -> Box:
+        """Return the box with these variables held at their values in x."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[variables] = upper[variables] = x[variables]
+        return Box(lower, upper, self.positive | (lower > 0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask
+from sgpsolve.core.allowance import Allowance
 from sgpsolve.core.operators import Operator
 from sgpsolve.core.terms import TermMatrix
 
@@ -52,6 +54,17 @@ class Intermediates:
         kinds = np.array([places[row] for row in operators], np.intp)
         return cls(arguments, tuple(places), kinds, texts)
 
+    @classmethod
+    def select(
+        cls, parts: Intermediates | None, kept: Mask, order: Indices
+    ) -> Intermediates | None:
+        """Return the `kept` ones, for a model whose column j is column `order[j]` here."""
+        if parts is None or not kept.any():
+            return None
+        places, arguments = np.flatnonzero(kept), parts.arguments.select_rows(kept)
+        operators = [parts.operator(k) for k in places.tolist()]
+        return cls.of(arguments.with_columns(order), operators, _Chosen(parts.texts, places))
+
     def __len__(self) -> int:
         return len(self.kinds)
 
@@ -64,6 +77,28 @@ class Intermediates:
 
     def using(self, operator: Operator) -> Mask:
         return self.where(lambda row: row is operator)
+
+
+class _Chosen(Sequence[str]):
+    """Some of a list of texts, each of which is written only when it is asked for."""
+
+    def __init__(self, texts: Sequence[str], places: Indices) -> None:
+        self._texts, self._places = texts, places
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __getitem__(self, k: Any) -> Any:
+        return self._texts[int(self._places[k])]
+
+
+class Level(NamedTuple):
+    """Intermediates whose arguments use only the variables and earlier levels."""
+
+    members: Indices
+    arguments: TermMatrix
+    terms: Indices
+    """Where its terms stand among those of all the arguments."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +121,52 @@ class Model:
     objective_function: ObjectiveFunction | None = None
     """The user's own objective, in the file's sense. Row 0 is then empty."""
     multiply_out: Callable[[], Model | None] | None = None
+    typed_allowance: Callable[[Floats], Allowance] | None = None
+
+    def allowance(self, x: Floats) -> Allowance:
+        """Return how far each constraint may miss, with the variables about as large as x."""
+        return (
+            self.typed_allowance(x)
+            if self.typed_allowance
+            else Allowance.none(len(self.directions))
+        )
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        if self.intermediates is None:
+            return []
+        arguments = self.intermediates.arguments
+        depths = arguments.depths(self.variable_count)
+        return [
+            Level(
+                np.flatnonzero(own),
+                arguments.select_rows(own),
+                np.flatnonzero(own[arguments.term_row]),
+            )
+            for own in (depths == depth for depth in range(depths.max(initial=-1) + 1))
+        ]
+
+    @cached_property
+    def under_root(self) -> Mask:
+        """The columns that are raised to a fractional power."""
+        return self._columns_raised(lambda exponents: exponents % 1 != 0)
+
+    @cached_property
+    def dividing(self) -> Mask:
+        return self._columns_raised(lambda exponents: exponents < 0)
+
+    def _columns_raised(self, is_chosen: Callable[[Floats], Mask]) -> Mask:
+        columns = np.zeros(self.rows.column_count, bool)
+        for matrix in self.rows, *([self.intermediates.arguments] if self.intermediates else []):
+            columns[matrix.entry_column[is_chosen(matrix.exponents)]] = True
+        return columns
+
+    def columns_under(self, columns: Mask) -> Mask:
+        """Mark these columns, and all that the intermediates among them are made of."""
+        used = columns.copy()
+        for members, matrix, _ in reversed(self.levels):
+            used[matrix.entry_column[used[self.variable_count + members][matrix.entry_row]]] = True
+        return used
 
     @cached_property
     def expanded(self) -> Model | None:

@@ -26,3 +26,6 @@ DEFAULT_GAP = 1e-4
 
 ABSOLUTE_GAP = 1e-6
 """Stands in for the relative gap where the objective is so near 0 that a ratio means nothing."""
+
+LARGEST_EXACT = 2e15
+"""Sums of a few whole numbers up to this size have no rounding error."""

@@ -54,8 +54,6 @@ class Subproblem(NamedTuple):
     """Steps taken in this call, or by the polishing that found this point."""
     note: str = ""
     """For a stop other than PROGRESS or CONVERGED: a clause that says what went wrong."""
-    convex_there: bool = False
-    """The engine saw no negative curvature at x, which spares the search for it."""
     before_polishing: Subproblem | None = None
     """If polishing found this point: the dual iteration's own result, from which it started."""
 

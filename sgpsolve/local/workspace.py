@@ -53,7 +53,6 @@ class LocalSolution(NamedTuple):
     """For the Lagrangian sense·f + Σ multiplier·(left - right)."""
     steps: int = 0
     note: str = ""
-    convex_there: bool = False
 
 
 Accept = Callable[[Floats, Floats], bool]
@@ -97,7 +96,7 @@ class Workspace:
             program = replace(program, start=start, multipliers=multipliers, stay_near=stay_near)
             if not program.variable_count:
                 point = self._restore(prepared, start, np.zeros(program.constraint_count))
-                return LocalSolution(Stop.CONVERGED, *point, convex_there=True)
+                return LocalSolution(Stop.CONVERGED, *point)
             try:
                 engine = self._engine(prepared, program, method, deadline)
             except Unsupported as refusal:
@@ -177,7 +176,7 @@ class Workspace:
         last = method_of_multipliers(engine, self.options, offer, count)
         if point is None or last.stop is not Stop.CONVERGED:
             point = self._restore(prepared, last.x, last.multipliers)
-        return LocalSolution(last.stop, *point, steps, last.note, last.convex_there)
+        return LocalSolution(last.stop, *point, steps, last.note)
 
     def _restore(self, prepared: _Prepared, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         x, y = prepared.restore(x, y)

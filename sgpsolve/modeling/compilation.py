@@ -6,6 +6,7 @@ import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from sgpsolve.modeling.expansion import Expander
 from sgpsolve.modeling.expression import Constraint, Expression, Number, Variable, children
 from sgpsolve.modeling.removable import Rewrites, remove_singularities
 from sgpsolve.modeling.signomial import Signomial
+from sgpsolve.modeling.typed_digits import typed_allowance
 from sgpsolve.modeling.usage import written_expressions
 
 _DIRECTIONS = {"<=": 1.0, ">=": -1.0, "==": 0.0}
@@ -58,6 +60,8 @@ class Links:
     """The nodes that are kept whole."""
     nonsmooth: Mapping[Expression, int]
     """The calls of max, min and abs."""
+    signed_bases: Mapping[Expression, int]
+    """The variable powers of a base whose sign is not plain, each with its ln(base)."""
     held: frozenset[Variable] = frozenset()
     """Variables that were fixed afterwards, so that their written bounds no longer apply."""
 
@@ -96,11 +100,12 @@ class _Statement:
         model, expander, columns = self._model(origin, rewrites, keeps_differences=True)
         if expander.kept_a_difference or rewrites.trees:
             model = replace(model, multiply_out=self.multiplied_out)
-        whole, nonsmooth = (
+        lifter = expander.lifter
+        whole, nonsmooth, signed_bases = (
             {node: columns.numbers[j] for node, j in found.items() if j in columns.numbers}
-            for found in (expander.lifter.whole, expander.lifter.nonsmooth)
+            for found in (lifter.whole, lifter.nonsmooth, lifter.signed_bases)
         )
-        return model, Links(rewrites, whole, nonsmooth)
+        return model, Links(rewrites, whole, nonsmooth, signed_bases)
 
     def multiplied_out(self) -> Model | None:
         """The form that the thesis's engines take, with no logmean. None if it passes a limit."""
@@ -141,6 +146,7 @@ class _Statement:
             directions=np.array([_DIRECTIONS[constraint.relation] for constraint in constraints]),
             intermediates=intermediates,
             objective_function=None if isinstance(objective, Expression) else objective,
+            typed_allowance=partial(typed_allowance, self.variables, constraints),
         )
         return model, expander, columns
 

@@ -15,6 +15,7 @@ from sgpsolve.core.operators import EXP, LOG, LOOKUP, Form, named
 from sgpsolve.core.tolerances import TINY
 from sgpsolve.modeling import checked, limits, signomial
 from sgpsolve.modeling.columns import Columns
+from sgpsolve.modeling.domains import is_discrete
 from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.evaluation import through
 from sgpsolve.modeling.expression import (
@@ -35,6 +36,10 @@ from sgpsolve.modeling.signomial import Signomial
 HIGHEST_CANCELLING_POWER = 10
 """A difference to a higher power is never multiplied out. The terms of (1.1 - 1)^10 already
 exceed their sum by 1e13, which leaves three digits."""
+
+BIG_M = 1e7
+"""From this size on, M*(1 - a) with a discrete stays whole. Multiplied out, its constant would
+merge with the others in the row and take their digits."""
 
 _DEEPEST_RECURSION = 50
 """Below this depth a tree is expanded from its leaves up, well within Python's limit of frames."""
@@ -59,6 +64,7 @@ class Expander:
         self._keeps_differences, self.kept_a_difference = keeps_differences, False
         self._columns, self._names, self._lines, self._replaced = columns, names, lines, replaced
         self._column_of: dict[Expression, int] = {v: j for j, v in enumerate(variables)}
+        self._discrete = {j for j, variable in enumerate(variables) if is_discrete(variable)}
         self._expanded: dict[Expression, Signomial] = {}
         self._inlined: set[Expression] = set(replaced)
         self._depth = 0
@@ -153,7 +159,8 @@ class Expander:
         opened, several = [], len(sums) > 1
         too_long = several and signomial.too_long_to_multiply([factor for factor, _ in sums])
         for factor, written in sums:
-            if too_long or ((several or powers) and self._stays_whole(factor)):
+            is_product = several or powers or self._is_big_m(coefficient, factor)
+            if too_long or (is_product and self._stays_whole(factor)):
                 powers.append((self.lifter.column(factor, written), 1.0))
             else:
                 opened.append(factor)
@@ -164,6 +171,11 @@ class Expander:
         for factor in opened:
             result = signomial.multiply(result, factor, self.budget)
         return result
+
+    def _is_big_m(self, coefficient: float, factor: Signomial) -> bool:
+        if not abs(coefficient * factor.get((), 0.0)) >= BIG_M:
+            return False
+        return all(j in self._discrete for powers in factor for j, _ in powers)
 
     def _stays_whole(self, factor: Signomial) -> bool:
         stays = self._keeps_differences and not self._columns.sign(factor)
@@ -242,7 +254,7 @@ class Expander:
         may_be_zero = signomial.constant_value(base) is None and not self._columns.is_positive(base)
         if may_be_zero and self._columns.sign(exponent) > 0:
             base = self.lifter.one_term(base, node.base) | signomial.constant(TINY)
-        logarithm = self.lifter.unary(LOG, base, node.base)
+        logarithm = self.lifter.log_of_base(base, node)
         if (
             signomial.constant_value(logarithm) is None
             and len(exponent) > 1

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from sgpsolve.core.operators import IDENTITY, Form, Operator, lookup
+from sgpsolve.core.operators import IDENTITY, LOG, Form, Operator, lookup
 from sgpsolve.core.terms import Powers
 from sgpsolve.modeling import checked, signomial
 from sgpsolve.modeling.columns import Columns
 from sgpsolve.modeling.errors import InputError
 from sgpsolve.modeling.excerpt import excerpt
-from sgpsolve.modeling.expression import Call, Expression, Variable
+from sgpsolve.modeling.expression import Call, Expression, Power, Variable
 from sgpsolve.modeling.limits import Budget
 from sgpsolve.modeling.signomial import Signomial
 
@@ -32,6 +32,8 @@ class Lifter:
         """The column of each node that is kept whole."""
         self.nonsmooth: dict[Expression, int] = {}
         """The column of each call of max, min or abs."""
+        self.signed_bases: dict[Expression, int] = {}
+        """For each variable power of a base whose sign is not plain, the column of ln(base)."""
 
     def column(
         self, argument: Signomial, written: Expression, operator: Operator = IDENTITY
@@ -53,6 +55,12 @@ class Lifter:
         if operator.needs_positive:
             self._require_sometimes_positive(argument, written, "its logarithm")
         return signomial.column(self.column(argument, written, operator))
+
+    def log_of_base(self, base: Signomial, node: Power) -> Signomial:
+        logarithm = self.unary(LOG, base, node.base)
+        if not self._columns.sign(base):
+            self.signed_bases[node] = self.column(base, node.base, LOG)
+        return logarithm
 
     def call(self, operator: Operator, argument: Signomial, node: Call) -> Signomial:
         """A function of one argument, which has variables."""

@@ -1,4 +1,4 @@
-"""One attempt: presolve, the method of multipliers on one engine, and the check."""
+"""One attempt: presolve, the method of multipliers on one engine, and its point's measures."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.context import Context
+from sgpsolve.certify.point.assessment import Assessment, Assessor
 from sgpsolve.core.box import Box
+from sgpsolve.core.model import Model
 from sgpsolve.core.options import Options
 from sgpsolve.core.result import HistoryEntry, Iterations
 from sgpsolve.local.protocol import Stop, Subproblem
@@ -45,19 +47,25 @@ class Attempt:
     note: str = ""
     at: Assessment | None = None
     verified: bool = False
-    convex_there: bool = False
+    """The point meets the first-order conditions. The rest of the check is still to come."""
     history: list[HistoryEntry] = field(default_factory=list)
     iterations: Iterations = field(default_factory=Iterations)
 
 
-@dataclass
 class Attempter:
     """What the attempts on one model share."""
 
-    check: OptimalityCheck
-    options: Options
-    deadline: float
-    on_iteration: Callable[[HistoryEntry], None] | None = None
+    def __init__(
+        self,
+        model: Model,
+        box: Box,
+        options: Options,
+        deadline: float,
+        on_iteration: Callable[[HistoryEntry], None] | None = None,
+    ) -> None:
+        self.assessor, self.options, self.deadline = Assessor(model, box), options, deadline
+        self.context = Context(self.assessor, options.check_tolerance, deadline, options.polishes)
+        self.on_iteration = on_iteration
 
     def run(self, strategy: Strategy, start: Start) -> Attempt:
         attempt = Attempt(strategy, Stop.PROGRESS)
@@ -69,7 +77,7 @@ class Attempter:
 
         is_whole = strategy.engine == "barrier" and not strategy.multiplied_out
         found = (self._workspace if is_whole else self._multiplied_out).solve(
-            self.check.box,
+            self.assessor.box,
             start.x,
             start.multipliers,
             self.deadline,
@@ -80,25 +88,23 @@ class Attempter:
         )
         if not attempt.verified and found.x is not None and found.multipliers is not None:
             accept(found.x, found.multipliers)
-        attempt.stop, attempt.note, attempt.convex_there = (
-            found.stop,
-            found.note,
-            found.convex_there,
-        )
+        attempt.stop, attempt.note = found.stop, found.note
         return attempt
 
     @cached_property
     def _workspace(self) -> Workspace:
-        return Workspace(self.check.model, self.check.box, self.options, self.check.scales.natural)
+        return Workspace(
+            self.assessor.model, self.assessor.box, self.options, self.assessor.scales.natural
+        )
 
     @cached_property
     def _multiplied_out(self) -> Workspace:
-        if (model := self.check.model.expanded) is None:
+        if (model := self.assessor.model.expanded) is None:
             return self._workspace
-        return Workspace(model, self.check.box, self.options, self.check.scales.natural)
+        return Workspace(model, self.assessor.box, self.options, self.assessor.scales.natural)
 
     def polished(self, earlier: Attempt, end: Assessment, steps: int) -> Attempt:
-        """The record of Newton's method, run from the end of an earlier attempt to this point."""
+        """Return the record of Newton's method, from the end of an earlier attempt to here."""
         penalty = earlier.history[-1].penalty if earlier.history else self.options.k0
         entry = HistoryEntry(end.objective, end.violation, penalty, polishing=True)
         if self.on_iteration is not None:
@@ -108,22 +114,21 @@ class Attempter:
             strategy=earlier.strategy._replace(name="polishing"),
             at=end,
             verified=end.holds(self.options.check_tolerance),
-            convex_there=False,
             history=[entry],
             iterations=Iterations(inner=steps),
         )
 
     def _assess(self, x: Floats, multipliers: Floats) -> Assessment:
-        snapped = snapped_to_bounds(self.check, self.options, self.check.box, x)
-        at = self.check.assess(snapped, multipliers)
+        snapped = snapped_to_bounds(self.assessor, self.options, self.assessor.box, x)
+        at = self.assessor.assess(snapped, multipliers)
         is_final = at.holds(self.options.check_tolerance) or (snapped == x).all()
-        return at if is_final else self.check.assess(x, multipliers)
+        return at if is_final else self.assessor.assess(x, multipliers)
 
     def _record(
         self, attempt: Attempt, solved: Subproblem, penalty: float, updated: Floats
     ) -> None:
         shown = updated.tolist() if self.options.parameters.records_multipliers else None
-        objective = self.check.model.sense * solved.objective
+        objective = self.assessor.model.sense * solved.objective
         entry = HistoryEntry(
             float(objective), float(solved.violation), penalty, shown, solved.polished
         )
@@ -136,9 +141,9 @@ class Attempter:
             self.on_iteration(entry)
 
 
-def snapped_to_bounds(check: OptimalityCheck, options: Options, box: Box, x: Floats) -> Floats:
-    """An engine's point, exactly on the bounds that a barrier has kept it just inside."""
-    sizes = np.maximum(np.abs(x), check.scales.natural * ~check.scales.avoids_zero[: len(x)])
+def snapped_to_bounds(assessor: Assessor, options: Options, box: Box, x: Floats) -> Floats:
+    """Return an engine's point, exactly on the bounds that a barrier has kept it just inside."""
+    sizes = np.maximum(np.abs(x), assessor.scales.natural * ~assessor.scales.avoids_zero[: len(x)])
     margins = options.parameters.snap_margin * options.engine_tolerance * sizes
     snapped = np.where(x - box.lower < margins, box.lower, x)
     return np.where(box.upper - x < margins, box.upper, snapped)

@@ -6,15 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Mask, sum_by
-from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.certify.context import Passed
+from sgpsolve.certify.feasibility.correction import corrected
+from sgpsolve.certify.optimality.convexity import convexity_test
+from sgpsolve.certify.point.assessment import Assessment
+from sgpsolve.core.candidate import Candidate
 from sgpsolve.local.protocol import Stop
 from sgpsolve.pipeline import verdict
 from sgpsolve.pipeline.attempt import Attempt, Attempter, Start
-from sgpsolve.pipeline.confirmation import global_reason
-from sgpsolve.pipeline.search import Search
-from sgpsolve.pipeline.smooth_form import Pieces, SmoothForm
+from sgpsolve.pipeline.sequence import AttemptSequence
 from sgpsolve.pipeline.verdict import Verdict
+from sgpsolve.restatements.smooth_form import Pieces, SmoothForm
 
 MOST_SWITCHES = 50
 """Each changes the piece of every function that is stopped at a kink, so few are ever needed."""
@@ -27,43 +30,47 @@ def solve_nonsmooth(attempter: Attempter, start: Start) -> tuple[Verdict, list[A
 
 class _PieceSolver:
     def __init__(self, attempter: Attempter) -> None:
-        self._attempter, self._check = attempter, attempter.check
-        self._pieces, self._tolerance = Pieces(attempter.check), attempter.options.check_tolerance
+        self._attempter, self._context = attempter, attempter.context
+        self._pieces, self._tolerance = (
+            Pieces(self._context.model, self._context.box),
+            attempter.context.tolerance,
+        )
         self.attempts: list[Attempt] = []
 
     def run(self, start: Start) -> Verdict:
-        """The exact form first. If that is degenerate, its point only chooses the first pieces."""
+        """Solve the exact form. If that is degenerate, its point only chooses the first pieces."""
         form = self._pieces.exact_form()
         found = self._as_written(form, self._search(form, start), is_exact=True)
         settled = found.status in ("infeasible", "unbounded", "limit") or found.at is None
         if settled or not self._pieces.tied.any():
             return found
         assert found.at is not None
-        walked = self._walk(found.at)
+        walked = self._walk(found.at.x)
         if walked.status in ("optimal", "unbounded", "limit"):
             return walked
         return self._failure(found) if found.status == "optimal" else found
 
-    def _walk(self, at: Assessment) -> Verdict:
+    def _walk(self, x: Floats) -> Verdict:
         """Solve with one piece of each function, and change those that stop at a kink."""
-        chosen, tried = self._pieces.attaining(at.point), set()
+        chosen, tried = self._pieces.attaining(x), set()
         while True:
             tried.add(chosen.tobytes())
             form = self._pieces.form_with(chosen)
-            found = self._search(form, Start(at.x, stay_near=True))
+            found = self._search(form, Start(x, stay_near=True))
             if found.status != "optimal" or found.at is None:
                 return self._as_written(form, found, is_exact=False)
-            at, chosen = form.restrict(found.at), self._switched(form, found.at, chosen)
+            x, chosen = form.invert(found.at.candidate).x, self._switched(form, found.at, chosen)
             if chosen.tobytes() in tried or len(tried) == MOST_SWITCHES:
                 return self._as_written(form, found, is_exact=False)
 
     def _switched(self, form: SmoothForm, at: Assessment, chosen: Mask) -> Mask:
-        """Where another piece's row has a price, and the chosen piece's has the opposite sign, the
+        """Return the pieces to try next.
+
+        Where another piece's row has a price, and the chosen piece's has the opposite sign, the
         objective goes on falling beyond the kink.
         """
-        pieces, first = self._pieces, len(self._check.model.directions)
-        sizes = at.row_sizes[first : first + len(chosen)] / at.objective_size
-        prices = form.piece_multipliers(at) * pieces.signs[pieces.owner] * sizes
+        pieces, sizes = self._pieces, form.of_pieces(at.row_sizes) / at.objective_size
+        prices = form.of_pieces(at.multipliers) * pieces.signs[pieces.owner] * sizes
         others = np.where(chosen | (prices <= self._tolerance), 0.0, prices)
         count = len(pieces.members)
         stopped = pieces.tied & (sum_by(pieces.owner, others, count) > 0)
@@ -71,38 +78,50 @@ class _PieceSolver:
         return np.where(stopped[pieces.owner], pieces.first_largest(others), chosen)
 
     def _search(self, form: SmoothForm, start: Start) -> Verdict:
-        check = OptimalityCheck(form.model, form.box_for(self._check.box))
-        extended = Start(form.extend(start.x), stay_near=start.stay_near)
-        search = Search(replace(self._attempter, check=check), extended)
-        found = search.run()
-        self.attempts += search.attempts
+        outer, x = self._attempter, form.apply(Candidate(start.x, np.zeros(0))).x
+        attempter = Attempter(
+            form.model, form.box, outer.options, outer.deadline, outer.on_iteration
+        )
+        sequence = AttemptSequence(attempter, Start(x, stay_near=start.stay_near))
+        found = sequence.run()
+        self.attempts += sequence.attempts
         return found
 
     def _as_written(self, form: SmoothForm, found: Verdict, is_exact: bool) -> Verdict:
-        """The verdict on a smooth form, in terms of the user's model and checked on it."""
+        """Return the verdict on a smooth form, in terms of the user's model and checked on it."""
         if found.at is None:
             return found
-        check, at = self._check, form.restrict(found.at)
-        model, found = check.model, replace(found, at=at)
-        if found.status == "optimal":
-            if not at.holds(self._tolerance):
-                return self._failure(found)
-            reason = found.reason if is_exact else None
-            reason = reason or global_reason(check, at, self._tolerance)
-            return verdict.optimal(check, found.engine, at, reason, found.fading[: len(at.x)])
-        if found.runaway is not None:
-            limits = {n: v for n, v in found.runaway.limits.items() if n in model.variable_names}
-            if not limits or at.violation > self._tolerance:
-                return self._failure(found)
-            return verdict.unbounded(found.engine, found.runaway._replace(limits=limits), at)
+        context = self._context
+        at = context.assessor.assess(*form.invert(found.at.candidate))
+        found = replace(found, at=at)
+        if found.status in ("optimal", "unbounded"):
+            feasible = corrected(replace(context, deadline=np.inf), at)
+            return (
+                self._failure(found) if feasible is None else self._claim(found, feasible, is_exact)
+            )
         if found.conflict is not None:
             own = set(form.model.variable_names[len(at.x) :])
             names = [n for n in found.conflict.names if own.isdisjoint((n, n.rpartition(".")[0]))]
             conflict = found.conflict._replace(names=names or found.conflict.names, x=at.x)
+            conflict = conflict._replace(
+                positive=tuple(n for n in conflict.positive if n not in own)
+            )
             return verdict.infeasible(found.engine, conflict, at)
         return found
+
+    def _claim(self, found: Verdict, at: Assessment, is_exact: bool) -> Verdict:
+        context, names = self._context, self._context.model.variable_names
+        if found.runaway is not None:
+            limits = {name: end for name, end in found.runaway.limits.items() if name in names}
+            runaway = found.runaway._replace(limits=limits)
+            return verdict.unbounded(found.engine, runaway, at) if limits else self._failure(found)
+        if not at.holds(self._tolerance):
+            return self._failure(found)
+        passed = Passed(at, 0, found.reason, tuple(n for n in found.vanishing if n in names))
+        passed = passed if is_exact and found.reason else convexity_test(context, passed)
+        return verdict.optimal(context.assessor, found.engine, passed)
 
     def _failure(self, found: Verdict) -> Verdict:
         note = "its answer does not hold for max, min and abs as written"
         best = replace(self.attempts[-1], at=found.at, note=note)
-        return verdict.unfinished(self._check, self._attempter.options, best, Stop.STALLED, note)
+        return verdict.unfinished(self._attempter, best, Stop.STALLED, note)

@@ -3,26 +3,21 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats
-from sgpsolve.certify.conflict import Conflict
-from sgpsolve.certify.domains import domain_violation
-from sgpsolve.certify.imbalance import has_doubtful_row
-from sgpsolve.certify.optimality import Assessment, OptimalityCheck
-from sgpsolve.certify.recession import Runaway
-from sgpsolve.certify.resolution import hidden_terms
-from sgpsolve.core.box import Box
-from sgpsolve.core.model import Model
-from sgpsolve.core.options import Options
+from sgpsolve.certify.context import Passed
+from sgpsolve.certify.feasibility.correction import corrected
+from sgpsolve.certify.infeasible.conflict import Conflict
+from sgpsolve.certify.point.assessment import Assessment, Assessor
+from sgpsolve.certify.point.domains import domain_violation
+from sgpsolve.certify.unbounded.ray import Runaway
 from sgpsolve.core.phrases import listed
-from sgpsolve.core.result import Status
-from sgpsolve.core.tolerances import ROUNDING
+from sgpsolve.core.result import SearchProgress, Status
 from sgpsolve.local.protocol import Stop
-from sgpsolve.pipeline.attempt import Attempt
+from sgpsolve.pipeline.attempt import Attempt, Attempter
 
 WORST_ROWS = 3
 """More do not fit a sentence."""
@@ -40,36 +35,58 @@ class Verdict:
     warnings: list[str] = field(default_factory=list)
     reason: str | None = None
     """Why the optimum is global, if the model's convexity shows that."""
-    fading: Floats = field(default_factory=lambda: np.zeros(0))
-    """As in `certify.imbalance`."""
+    is_priced: bool = False
+    """The point's multipliers are verified, with any discrete variables held."""
+    vanishing: tuple[str, ...] = ()
+    """The variables that tend to 0, far from the objective."""
+
+
+class SearchRecord(NamedTuple):
+    bound: float | None = None
+    """In the file's sense."""
+    nodes: int = 0
+    relaxed_objective: float | None = None
+    progress: tuple[SearchProgress, ...] = ()
+    was_interrupted: bool = False
 
 
 class Outcome(NamedTuple):
     verdict: Verdict
-    check: OptimalityCheck
+    assessor: Assessor
     """What the verdict's point was measured with."""
     attempts: list[Attempt]
-
-    @property
-    def model(self) -> Model:
-        return self.check.model
-
-    @property
-    def box(self) -> Box:
-        return self.check.box
+    search: SearchRecord | None = None
 
 
-def optimal(
-    check: OptimalityCheck, engine: str, at: Assessment, reason: str | None, fading: Floats
-) -> Verdict:
-    if not check.has_objective:
+def optimal(assessor: Assessor, engine: str, passed: Passed) -> Verdict:
+    at, _, reason, vanishing = passed
+    if not assessor.has_objective:
         message = "Verified: every constraint holds."
     elif reason is not None:
         message = f"Verified, and global because {reason}."
     else:
         message = "Verified as a local optimum; --global finds the best one and proves it."
-    is_global = reason is not None or not check.has_objective
-    return Verdict("optimal", message, at, engine, is_global, reason=reason, fading=fading)
+    is_global, warnings = reason is not None or not assessor.has_objective, _excuses(assessor, at)
+    return Verdict(
+        "optimal", message, at, engine, is_global, None, None, warnings, reason, True, vanishing
+    )
+
+
+def feasible(assessor: Assessor, engine: str, at: Assessment) -> Verdict:
+    unpriced = "No multipliers were verified at this point, so it has no prices."
+    warnings = [*_excuses(assessor, at), unpriced]
+    return Verdict("feasible", "Verified as feasible.", at, engine, warnings=warnings)
+
+
+def _excuses(assessor: Assessor, at: Assessment) -> list[str]:
+    if at.excused is None or not at.excused.any():
+        return []
+    names = listed([assessor.model.constraint_names[i] for i in np.flatnonzero(at.excused)])
+    miss = np.abs(at.excused).max()
+    return [
+        f"Met only to the last digits that were typed, with a miss of {miss:.2g}: "
+        f"{names}. If the numbers are exact, then this point is not feasible."
+    ]
 
 
 def infeasible(engine: str, conflict: Conflict, at: Assessment | None) -> Verdict:
@@ -84,11 +101,15 @@ def infeasible(engine: str, conflict: Conflict, at: Assessment | None) -> Verdic
     return Verdict(status, message, at, engine, conflict=conflict)
 
 
-def unbounded(engine: str, runaway: Runaway, at: Assessment | None) -> Verdict:
+def motion(runaway: Runaway) -> str:
+    """Return a clause on where the variables go."""
     ends = {0.0: "0", math.inf: "infinity", -math.inf: "-infinity"}
     limits = runaway.limits.items()
-    moves = listed([f"{name} goes to {ends.get(end, f'{end:.6g}')}" for name, end in limits])
-    bounds = [_remedy(name, end) for name, end in limits]
+    return listed([f"{name} goes to {ends.get(end, f'{end:.6g}')}" for name, end in limits])
+
+
+def unbounded(engine: str, runaway: Runaway, at: Assessment | None) -> Verdict:
+    moves, bounds = motion(runaway), [_remedy(*limit) for limit in runaway.limits.items()]
     trend = "nears its limit only" if runaway.has_limit else "improves without end"
     message = (
         f"The objective {trend} as {moves}; add {' and, if that is not enough, '.join(bounds[:2])}."
@@ -96,11 +117,10 @@ def unbounded(engine: str, runaway: Runaway, at: Assessment | None) -> Verdict:
     return Verdict("unbounded", message, at, engine, runaway=runaway)
 
 
-def unfinished(
-    check: OptimalityCheck, options: Options, best: Attempt, stop: Stop, note: str
-) -> Verdict:
+def unfinished(attempter: Attempter, best: Attempt, stop: Stop, note: str) -> Verdict:
     """No claim can be made: say what stopped the last attempt, and how the best one stands."""
     at, engine = best.at, best.strategy.engine
+    assessor, options = attempter.assessor, attempter.options
     if at is None:
         return Verdict("failed", _sentence(note), None, engine)
     status: Status = "limit"
@@ -113,20 +133,20 @@ def unfinished(
         status, cause = "failed", _breakdown(best)
         other = "--engine auto, " if options.engine != "auto" else ""
         remedy = f"try {other}--starts N, start values or tighter bounds"
-    if (domain := domain_violation(check, at)) is not None:
+    if (domain := domain_violation(assessor, at)) is not None:
         state, remedy = f"at the best point {domain}", "add bounds that keep it in its domain"
     elif at.violation > options.check_tolerance:
         worst = at.row_violations.argsort()[::-1][:WORST_ROWS].tolist()
         names = [
-            check.model.constraint_names[i]
+            assessor.model.constraint_names[i]
             for i in worst
             if at.row_violations[i] > options.check_tolerance
         ]
         state = f"the best point violates {listed(names) or 'a domain'} by up to {at.violation:.1e}"
-    elif has_doubtful_row(check, at) or hidden_terms(check, at, ROUNDING).any():
-        state = "the best point may be feasible only because some terms dwarf the rest"
+    elif (exact := corrected(replace(attempter.context, deadline=math.inf), at)) is None:
+        state = "the best point is nearly feasible, but cannot be made exactly so"
     else:
-        state = "the best point is feasible but not shown to be optimal"
+        at, state = exact, "the best point is feasible but not shown to be optimal"
     return Verdict(status, _sentence(f"{cause}, and {state}; {remedy}"), at, engine)
 
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
-from sgpsolve.certify.conflict import Conflict
-from sgpsolve.certify.evaluation import Evaluator
-from sgpsolve.certify.recession import Runaway
+from sgpsolve.certify.infeasible.conflict import Conflict
+from sgpsolve.certify.point.evaluation import Evaluator
+from sgpsolve.certify.unbounded.ray import Runaway
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.phrases import listed
@@ -27,10 +27,35 @@ MOST_CHANGES = 3
 def with_advice(problem: Problem, verdict: Verdict) -> Verdict:
     advice = None
     if verdict.at is not None and verdict.conflict is not None:
-        advice = _loosening(problem, verdict.conflict, verdict.at.x)
+        parts = (
+            _loosening(problem, verdict.conflict, verdict.at.x),
+            _positivity(problem, verdict.conflict),
+        )
+        advice = " ".join(filter(None, parts)) or None
     elif verdict.at is not None and verdict.runaway is not None:
         advice = _allowing_zero(problem.model, problem.box, verdict.runaway, verdict.at.x)
     return verdict if advice is None else replace(verdict, message=f"{verdict.message} {advice}")
+
+
+def _positivity(problem: Problem, conflict: Conflict) -> str | None:
+    """Name the lower bounds in a conflict that were never written."""
+    members = {*conflict.names, *(f"{name}.lower" for name in conflict.positive)}
+    names = [
+        variable.name
+        for variable in problem.variables
+        if f"{variable.name}.lower" in members
+        and variable.lower is None
+        and not (
+            variable.binary or variable.values or variable.choices or variable in problem.links.held
+        )
+    ]
+    if not names:
+        return None
+    return (
+        f"By default {listed(names)} {'is' if len(names) == 1 else 'are'} strictly positive, which "
+        f"is part of the conflict: set {listed([f'{name}.lower' for name in names])} to 0 or less "
+        "if that is not meant."
+    )
 
 
 def _loosening(problem: Problem, conflict: Conflict, x: Floats) -> str | None:

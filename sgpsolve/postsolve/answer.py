@@ -9,8 +9,8 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask
 from sgpsolve.algebra.elementwise import largest
-from sgpsolve.certify.activity import binding
-from sgpsolve.certify.optimality import Assessment, OptimalityCheck
+from sgpsolve.certify.point.activity import binding
+from sgpsolve.certify.point.assessment import Assessment, Assessor
 from sgpsolve.convexity.classification import is_geometric
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
@@ -21,7 +21,7 @@ from sgpsolve.core.terms import STEEPEST
 from sgpsolve.local.multipliers.schemes import unused_settings
 from sgpsolve.modeling.expression import Expression
 from sgpsolve.modeling.problem import Problem
-from sgpsolve.pipeline.verdict import Outcome
+from sgpsolve.pipeline.verdict import Outcome, Verdict
 from sgpsolve.postsolve.advice import with_advice
 from sgpsolve.postsolve.composition import explain
 from sgpsolve.postsolve.declared import in_declared_terms
@@ -32,7 +32,7 @@ from sgpsolve.postsolve.sensitivity import (
     definition_values,
     objective_value,
 )
-from sgpsolve.postsolve.warnings import fading_variables, unused_variables
+from sgpsolve.postsolve.warnings import unused_variables, vanishing_variables
 
 CANCELLED = 1e-6
 """An objective below this share of its largest term has lost digits that the report shows."""
@@ -41,7 +41,7 @@ INFINITE_SLOPE = STEEPEST**0.9
 
 
 def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result:
-    verdict, check, attempts = outcome
+    verdict, assessor, attempts, _ = outcome
     verdict = with_advice(problem, verdict)
     result = Result(
         verdict.status,
@@ -53,7 +53,7 @@ def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result
             *problem.warnings,
             *unused_settings(options),
             *unused_variables(problem.model, problem.box),
-            *fading_variables(problem.model, verdict.fading),
+            *vanishing_variables(verdict.vanishing),
             *verdict.warnings,
         ],
         tolerance=options.check_tolerance,
@@ -67,25 +67,26 @@ def write_result(problem: Problem, options: Options, outcome: Outcome) -> Result
         result.conflict, result.relaxation = verdict.conflict.names, verdict.conflict.relaxation
     if verdict.runaway is not None:
         result.runaway = list(verdict.runaway.limits)
-        result.bound = None if verdict.runaway.has_limit else -check.model.sense * math.inf
+        result.bound = None if verdict.runaway.has_limit else -assessor.model.sense * math.inf
     if verdict.at is not None:
-        _describe_point(result, problem, check, verdict.at, options.check_tolerance)
+        _describe_point(result, problem, assessor, verdict, options.check_tolerance)
         explain(problem, result, verdict.at.x)
     in_declared_terms(problem, result)
     return result
 
 
 def _describe_point(
-    result: Result, problem: Problem, check: OptimalityCheck, at: Assessment, tolerance: float
+    result: Result, problem: Problem, assessor: Assessor, verdict: Verdict, tolerance: float
 ) -> None:
     """Prices mean something only at an optimum, and are 0 elsewhere."""
-    model, box, optimal = check.model, check.box, result.status == "optimal"
+    model, box, optimal, at = assessor.model, assessor.box, verdict.is_priced, verdict.at
+    assert at is not None
     result.objective = _objective(problem, model, at)
     result.violation, result.stationarity = at.violation, at.stationarity
     result.variables = dict(zip(model.variable_names, at.x.tolist(), strict=True))
     result.definitions = definition_values(problem, at.x)
 
-    active, held = binding(check, at, tolerance)
+    active, held = binding(assessor, at, tolerance)
     at = priced_by_equalities(model, box, at, held)
     multipliers = np.where(active & optimal, at.multipliers, 0.0)
     bound_multipliers = np.where(held & optimal, at.gradient, 0.0)
@@ -94,7 +95,7 @@ def _describe_point(
     if not optimal:
         return
     result.warnings += dependent_constraints(model, box, at, active, held)
-    result.sensitivities = _sensitivities(problem, check, at, multipliers, bound_multipliers)
+    result.sensitivities = _sensitivities(problem, assessor, at, multipliers, bound_multipliers)
     folded = set(problem.folded.values())
     if lacking := [
         name
@@ -110,17 +111,17 @@ def _describe_point(
         if at.objective and problem.constants[name].value
     }
     if (
-        result.global_
-        and check.has_objective
+        verdict.reason is not None
+        and assessor.has_objective
         and is_geometric(form := model.expanded or model, box)
     ):
-        at = at if form is model else OptimalityCheck(form, box).assess(at.x, at.multipliers)
+        at = at if form is model else Assessor(form, box).assess(at.x, at.multipliers)
         result.bound, result.dual_variables = geometric_dual(form, box, at, active)
 
 
 def _sensitivities(
     problem: Problem,
-    check: OptimalityCheck,
+    assessor: Assessor,
     at: Assessment,
     multipliers: Floats,
     bound_multipliers: Floats,
@@ -128,8 +129,8 @@ def _sensitivities(
     """At a kink, by the subgradient that made the point stationary. None on a root's edge."""
     (weights, _, shifts), count = at.subgradient, len(at.x)
     if weights is not None and shifts is None:
-        on_edge = (check.evaluator.under_root & (at.point == 0))[count:] & ~np.isnan(weights)
-        parts = check.model.intermediates
+        on_edge = (assessor.model.under_root & (at.point == 0))[count:] & ~np.isnan(weights)
+        parts = assessor.model.intermediates
         if parts is not None and (on_edge & parts.where(lambda row: row.is_smooth)).any():
             return {}
     return constant_sensitivities(

@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dpotrf
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, distinct, marked, sum_by
 from sgpsolve.algebra.rank import DENSE_ENTRIES, DEPENDENT, dependent_rows
-from sgpsolve.certify.optimality import Assessment
+from sgpsolve.certify.point.assessment import Assessment
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.phrases import listed

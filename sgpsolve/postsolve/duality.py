@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sgpsolve.algebra.arrays import Mask, marked
-from sgpsolve.certify.optimality import Assessment
+from sgpsolve.certify.point.assessment import Assessment
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, marked
+from sgpsolve.algebra.arrays import marked
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Model
 from sgpsolve.core.phrases import listed
@@ -23,12 +25,10 @@ def unused_variables(model: Model, box: Box) -> list[str]:
     return [f"Unused in the objective and the constraints, so left at a start value: {names}."]
 
 
-def fading_variables(model: Model, fading: Floats) -> list[str]:
-    """`fading` is -1 for a variable that tends to 0, and +1 for one that tends to infinity."""
-    warnings = []
-    for way, how, bound in (-1, "near 0", "a lower"), (1, "large", "an upper"):
-        if names := listed([model.variable_names[j] for j in np.flatnonzero(fading == way)]):
-            warnings.append(
-                f"So {how} as to have no effect: {names}. If that is not meant, add {bound} bound."
-            )
-    return warnings
+def vanishing_variables(names: Sequence[str]) -> list[str]:
+    if not names:
+        return []
+    return [
+        f"So near 0 as to have no effect: {listed([*names])}. "
+        "If that is not meant, add a lower bound."
+    ]

@@ -82,6 +82,12 @@ def size_floors(terms: TermMatrix, sizes: Floats, positive: Mask) -> Floats:
     return floors
 
 
+def constraint_floors(model: Model, box: Box, sizes: Floats) -> Floats:
+    """Return the `size_floors` of a model's constraints. Its intermediates are taken to last."""
+    lasting = np.ones(model.rows.column_count - len(box), bool)
+    return size_floors(model.rows, np.append(sizes, lasting), np.append(box.positive, lasting))[1:]
+
+
 def size_of_sum(
     varying: float, largest: float, smallest: float, constant: float, floor: float
 ) -> float:

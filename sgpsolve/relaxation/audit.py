@@ -17,6 +17,8 @@ SAMPLES, LEAST_MISMATCHES = 5, 2
 """A single mismatch among so many points may be rounding that a function has magnified."""
 AGREEMENT = 1e-6
 """Relative to a row's terms. It is far above rounding, and far below a term that matters."""
+LOOSE = 1e-5
+"""The same for a feasible point, which may have used an allowance for typed digits."""
 SAMPLED_RANGE = 4.0
 """Points are drawn within so many times each variable's size of the value nearest to 0."""
 
@@ -67,16 +69,16 @@ def _mismatches(graph: Graph, model: Model, x: Floats, terms: Floats) -> Mask:
     )
 
 
-def holds_point(graph: Graph, x: Floats, objective: float, lower: Floats, upper: Floats) -> bool:
-    """Tell whether a feasible point satisfies the graph's rows and these bounds on columns."""
-    point = graph.lift(x, objective)
+def holds_point(graph: Graph, box: Box, cutoff: float, x: Floats, objective: float) -> bool:
+    """Tell whether a graph holds a feasible point, as it must unless its box leaves that out."""
+    if (np.abs(box.clip(x) - x) > AGREEMENT * np.maximum(np.abs(x), graph.variable_units)).any():
+        return objective >= cutoff
+    point = graph.lift(box.clip(x), objective + LOOSE * abs(graph.scale.offset))
     sums, sizes = _row_sums(graph, point)
     excess = np.maximum(sums - graph.rows.upper, graph.rows.lower - sums)
-    outside = np.maximum(point - upper, lower - point)
-    return not (
-        (excess > AGREEMENT * (1 + sizes)).any()
-        or (outside > AGREEMENT * (1 + np.abs(point))).any()
-    )
+    outside = np.maximum(point - graph.upper, graph.lower - point)
+    is_missed = (excess > LOOSE * (1 + sizes)).any()
+    return not (is_missed or (outside > LOOSE * (1 + np.abs(point))).any())
 
 
 def _row_sums(graph: Graph, point: Floats) -> tuple[Floats, Floats]:

@@ -62,7 +62,8 @@ class Simplex(LinearProgram):
     def solve(self) -> Answer:
         answer, pivots = super().solve(), self.pivots()
         self.work += 2e-4 + self._size * (1e-6 + 6e-8 * (self._size if pivots is None else pivots))
-        return answer
+        # The duals give a safe bound, however poor they are.
+        return Answer.SOLVED if answer is Answer.IMPRECISE else answer
 
     def solve_loosely(self) -> Answer:
         """Solve with a wider tolerance, for a point to branch on where no ray was verified."""

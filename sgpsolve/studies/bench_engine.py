@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgpsolve.certify.optimality import OptimalityCheck
 from sgpsolve.core.options import Options
 from sgpsolve.local.workspace import Method
 from sgpsolve.modeling.problem import Problem
@@ -25,7 +24,7 @@ def _crgcp_refuses(problem: Problem, options: Options) -> bool:
     strategy = Strategy("crgcp", Method("crgcp", presolve=False))
     try:
         with np.errstate(all="ignore"):
-            attempter = Attempter(OptimalityCheck(problem.model, problem.box), options, -np.inf)
+            attempter = Attempter(problem.model, problem.box, options, -np.inf)
             attempt = attempter.run(strategy, Start(problem.start))
     except Exception:  # the runs will report it, and it costs only this problem
         return False

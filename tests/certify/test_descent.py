@@ -5,23 +5,20 @@ import math
 import numpy as np
 import pytest
 
-from sgpsolve.certify.descent import THOROUGH, descend
-from sgpsolve.certify.optimality import OptimalityCheck
+from sgpsolve.certify.check import examine
+from sgpsolve.certify.context import Context, Passed, Ray
+from sgpsolve.certify.point.assessment import Assessor
 from tests.pipeline.small_models import FREE, NONNEGATIVE_XY, SIGNED_XY, between, model
 
 TOLERANCE = 1e-6
 INFINITY = math.inf
 
 
-def descent_from(problem, x, multipliers=None):
+def checked_from(problem, x, multipliers=None):
     with np.errstate(all="ignore"):
-        check = OptimalityCheck(problem.model, problem.box)
-        prices = (
-            np.zeros(len(problem.constraints)) if multipliers is None else np.array(multipliers)
-        )
-        return descend(
-            check, check.assess(np.array(x, float), prices), TOLERANCE, THOROUGH, INFINITY
-        )
+        context = Context(Assessor(problem.model, problem.box), TOLERANCE, INFINITY)
+        prices = None if multipliers is None else np.array(multipliers)
+        return examine(context, context.assessor.assess(np.array(x, float), prices))
 
 
 RAYS = {  # the model, the point, where the variables go, and whether the objective has a limit
@@ -54,9 +51,9 @@ RAYS = {  # the model, the point, where the variables go, and whether the object
 
 
 @pytest.mark.parametrize("name", RAYS)
-def test_a_ray_is_followed_to_the_horizon(name):
+def test_a_ray_is_followed_to_its_end(name):
     problem, x, limits, has_limit = RAYS[name]
-    runaway = descent_from(problem, x).runaway
+    runaway = checked_from(problem, x).runaway
     assert (list(runaway.limits.values()), runaway.has_limit) == (pytest.approx(limits), has_limit)
 
 
@@ -88,21 +85,20 @@ MINIMA = {  # the model, the point, and the minimum that it leads to
 @pytest.mark.parametrize("name", MINIMA)
 def test_a_minimum_is_reached_with_relative_accuracy(name):
     problem, x, minimum = MINIMA[name]
-    end, runaway, _ = descent_from(problem, x)
-    assert runaway is None and end.holds(TOLERANCE)
-    assert end.x == pytest.approx(minimum, rel=1e-6, abs=0)
+    finding = checked_from(problem, x)
+    assert isinstance(finding, Passed)
+    assert finding.at.x == pytest.approx(minimum, rel=1e-6, abs=0)
 
 
 NO_RAY = {
     "level valley": (model("minimize (x - y)^2 + 1"), [1e6, 1e6], None),
     "level edge": (model("minimize x - y", "x - y >= 1", **NONNEGATIVE_XY), [3, 2], [-1.0]),
-    "bound beyond the horizon": (model("minimize exp(-x)", x={"upper": 5000}), [30], None),
-    "row beyond the horizon": (model("minimize exp(-x)", "x <= 5000"), [30], None),
+    "bound beyond floating point": (model("minimize exp(-x)", x={"upper": 5000}), [30], None),
+    "row beyond floating point": (model("minimize exp(-x)", "x <= 5000"), [30], None),
     "ratio of zeros": (model("minimize (x^2 - y^2)/(x - y) + 100/x + 100/y"), [10.1, 9.9], None),
 }
 
 
 @pytest.mark.parametrize("name", NO_RAY)
 def test_no_ray_is_found_where_there_is_none(name):
-    end, runaway, _ = descent_from(*NO_RAY[name])
-    assert runaway is None and end.violation <= TOLERANCE
+    assert not isinstance(checked_from(*NO_RAY[name]), Ray)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sgpsolve import Problem, ProblemError, Variable, solve
-from sgpsolve.certify.gradient import gradient_mismatch
+from sgpsolve.certify.point.user_gradient import gradient_mismatch
 
 
 def problem(function, **bounds):

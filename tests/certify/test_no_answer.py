@@ -110,7 +110,7 @@ def test_a_runaway_is_found_among_many_small_costs():
 
 
 def test_many_small_costs_alone_start_no_search_for_a_ray(monkeypatch):
-    monkeypatch.delattr("scipy.optimize.linprog")
+    monkeypatch.delattr("sgpsolve.certify.unbounded.recession.minimize")
     assert solve(read(LONG_SUM % "upper: 10")).objective == pytest.approx(2.104)
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from sgpsolve.certify.derivatives import Subgradient
-from sgpsolve.certify.optimality import OptimalityCheck
+from sgpsolve.certify.point.assessment import Assessor
+from sgpsolve.core.candidate import Subgradient
 from tests.pipeline.small_models import FREE, NONNEGATIVE, between, model
 
 
 def assessed(problem, x, multipliers=()):
     with np.errstate(all="ignore"):
-        check = OptimalityCheck(problem.model, problem.box)
+        check = Assessor(problem.model, problem.box)
         return check.assess(np.array(x, float), np.array(multipliers, float))
 
 
@@ -120,7 +120,7 @@ def test_a_row_whose_terms_all_vanish_is_measured_at_their_natural_size():
 )
 def test_only_the_right_subgradient_passes(shares, holds):
     problem = model("minimize max(x, -3*y)", "x == y", x=FREE, y=FREE)
-    check = OptimalityCheck(problem.model, problem.box)
+    check = Assessor(problem.model, problem.box)
     with np.errstate(all="ignore"):
         at = check.assess(np.zeros(2), np.array([-0.75]), Subgradient(shares=np.array(shares)))
     assert at.holds(1e-6) == holds

@@ -63,7 +63,7 @@ def test_the_optimum_is_found(name, engine):
 @pytest.mark.parametrize("name", NO_OPTIMUM)
 def test_no_optimum_is_claimed_where_there_is_none(name):
     problem, status = NO_OPTIMUM[name]
-    assert solve(problem).status.removeprefix("locally_") in {status, "limit", "failed"}
+    assert solve(problem).status == status
 
 
 def test_a_valley_is_followed_through_infinity():

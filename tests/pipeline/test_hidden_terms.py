@@ -23,7 +23,7 @@ def test_a_conflict_among_small_terms_is_proved(name):
 
 def test_rows_that_hold_only_far_out_give_no_ray():
     result = solve(model("maximize x", "x >= y + 1", "y^2 >= x^2"), engine="crgcp")
-    assert result.status in ("infeasible", "locally_infeasible", "failed")
+    assert result.status in ("infeasible", "locally_infeasible")
 
 
 @pytest.mark.parametrize("constant", [1e6, 1e12, 1e20])

@@ -16,20 +16,23 @@ from sgpsolve.relaxation.bounding import Region, Relaxation
 from sgpsolve.relaxation.graph import OBJECTIVE, Graph
 from sgpsolve.relaxation.growth import box_below
 from sgpsolve.relaxation.probing import probe
-from sgpsolve.relaxation.reformulation import Space, reformulate
+from sgpsolve.relaxation.reformulation import Space
 from sgpsolve.relaxation.tightening import tighten
 
 CUT_ROUNDS, PROBING_ROUNDS = 40, 3
 """The most of each. Every node inherits what they gain, and they usually stall sooner."""
 
 TIGHTENING_WORK = 0.25
-"""What one reformulation may spend on tightening bounds, in the units of LinearProgram.work."""
+"""What one reformulation may spend on tightening bounds, in the units of Simplex.work."""
 
 CLOSING, PERSISTENCE = 0.85, 12
 """While each round leaves less than this share of the gap, that work is this much larger."""
 
 LONGEST_ROUND = 1.5
 """The most work in one round, so that a large model's tree still gets its turn."""
+
+LOWER_CUTOFFS = 3
+"""Tightening that has stalled is tried again after so many better points."""
 
 SHRINKAGE = 0.1
 """Tightening is repeated while it takes this share off the average range."""
@@ -47,29 +50,31 @@ class Root(NamedTuple):
 
 
 def propagated_box(incumbent: Incumbent) -> Box:
-    """It may show variables to be positive that were not declared so, which opens ln x to them."""
-    model = incumbent.task.model
-    box = box_below(model, incumbent.task.box, incumbent.cutoff)
-    found = incumbent.propagator.narrow(box, incumbent.cutoff, incumbent.deadline)
+    """Return a box that holds the best point and all better ones.
+
+    It may show variables to be positive that were not declared so, which opens ln x to them.
+    """
+    best, model = incumbent.best, incumbent.instance.model
+    level = incumbent.cutoff if best is None else 2 * best.value - incumbent.cutoff
+    box = box_below(model, incumbent.instance.box, level)
+    found = incumbent.propagator.narrow(box, level, incumbent.deadline)
     if found is None:
         return box  # the tree will find it empty too
     count = len(box)
     return Box(found.lower[:count], found.upper[:count], box.positive | found.positive[:count])
 
 
-def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[float], None]) -> Root:
-    """`report` is given each bound as it is found."""
-    task = incumbent.task
-    graph = reformulate(
-        task.model, box, task.domains, space, task.allowance, incumbent.sizes, incumbent.cutoff
-    )
+def prepare(
+    incumbent: Incumbent, graph: Graph, space: Space, report: Callable[[float], None]
+) -> Root:
+    """Cut, probe and tighten the whole of a graph. `report` is given each bound as it is found."""
     relaxation = Relaxation(graph, incumbent.deadline)
     relaxation.cutoff = graph.scale.to_column(incumbent.cutoff)
     region = relaxation.whole()
     if incumbent.best is not None:
         relaxation.seed(region, incumbent.best.x)
     heuristics, probes = Heuristics(relaxation, region, incumbent), 0
-    is_shrinking, gap = True, math.inf
+    is_shrinking, gap, retries = True, math.inf, 0
     while not (region.is_empty or relaxation.is_late):
         relaxation.solve(region, CUT_ROUNDS, patience=3)
         report(Root(graph, region, space).bound)
@@ -87,7 +92,9 @@ def prepare(incumbent: Incumbent, box: Box, space: Space, report: Callable[[floa
         gap, last_gap = relaxation.cutoff - region.bound, gap
         is_closing = gap < CLOSING * last_gap
         allowance = TIGHTENING_WORK * (1 + PERSISTENCE * is_closing) - relaxation.program.work
-        if region.is_empty or allowance < 0 or not (is_shrinking or relaxation.cutoff < cutoff):
+        retries += not is_shrinking
+        is_lower = relaxation.cutoff < cutoff and retries <= LOWER_CUTOFFS
+        if region.is_empty or allowance < 0 or not (is_shrinking or is_lower):
             break
         is_shrinking = tighten(relaxation, region, min(allowance, LONGEST_ROUND)) > SHRINKAGE
     root = Root(relaxation.graph, region, space)
@@ -109,7 +116,7 @@ def _drop_idle_cuts(relaxation: Relaxation, region: Region, first_cut: int) -> N
 
 
 def variable_box(root: Root, box: Box) -> Box:
-    """What is left of the model's box after the work at the root."""
+    """Return what is left of the model's box after the work at the root."""
     graph = root.graph
     lower, upper = graph.variables_at(root.region.lower), graph.variables_at(root.region.upper)
     margin = np.where(graph.logged[graph.variable_columns], 1e-12, 0.0)

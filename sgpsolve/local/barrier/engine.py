@@ -185,7 +185,6 @@ class BarrierEngine:
             subproblems=1,
             inner=steps,
             note=_NOTES.get(stop, ""),
-            convex_there=self.newton.system.convex,
         )
 
     def _write(

@@ -2,7 +2,7 @@ cimport cython
 
 from sgpsolve.local.barrier.iterate cimport Iterate
 
-cdef double FIRST_SHIFT, SMALLEST_SHIFT, LARGEST_SHIFT, NEGLIGIBLE_SHIFT, NEVER_ZERO, ACCURATE
+cdef double FIRST_SHIFT, SMALLEST_SHIFT, LARGEST_SHIFT, NEVER_ZERO, ACCURATE
 cdef Py_ssize_t SHIFT_MEMORY, REFINEMENTS, LARGEST_DENSE, ANY
 
 @cython.final
@@ -10,7 +10,7 @@ cdef class KktSystem:
     cdef Iterate iterate
     cdef object _pattern, _factors, _deadline
     cdef Py_ssize_t _order, _first_sum, _plain_entries, _expect_shift
-    cdef bint convex, _has_long_terms, _is_dense
+    cdef bint _has_long_terms, _is_dense
     cdef double error, _last_shift
     cdef Py_ssize_t[::1] _rows, _columns, _entry, _column
     cdef Py_ssize_t[::1] _diagonal_slots, _hessian_slots, _jacobian_slots, _sum_slots

@@ -22,8 +22,6 @@ from sgpsolve.local.barrier.structure import Structure
 
 FIRST_SHIFT, SMALLEST_SHIFT, LARGEST_SHIFT = 1e-4, 1e-12, 1e25
 """The range of δ, which rises and falls as in Algorithm IC of Wächter and Biegler (2006)."""
-NEGLIGIBLE_SHIFT = 1e-6
-"""A smaller δ makes up for rounding, and is no sign of negative curvature."""
 SHIFT_MEMORY = 2
 """After a failure, this many steps skip δ = 0, which would most likely fail too."""
 NEVER_ZERO = 1e-60
@@ -54,8 +52,6 @@ class KktSystem:
         """For the caller to fill: Σ and -D, and the right-hand side."""
         self.solution, self._product = np.zeros(self._order), np.zeros(self._order)
         self._last_shift, self._expect_shift = 0.0, 0
-        self.convex = True
-        """Whether the last matrix had the right inertia as it stood."""
         self.error = 0.0
         """Relative, of the last solution that was checked."""
         self._is_dense = not COMPILED and self._order <= LARGEST_DENSE
@@ -76,7 +72,7 @@ class KktSystem:
         """Factor, making the subproblem's model convex if it is not. False if nothing will."""
         iterate, functions = self.iterate, self.iterate.functions
         copy(self._curvatures, iterate.weighted_jacobian[: functions.first_linear])
-        self.convex, concave = True, 0.0
+        concave = 0.0
         for k in each(len(self._sum_weights)):
             self._sum_weights[k] = iterate.y[functions.sum_row[k]] / functions.sum_scales[k]
             concave += total(self._sum_weights[k] < 0)
@@ -84,7 +80,6 @@ class KktSystem:
             if self._has_inertia(self._load()):
                 return True
             # Dropping a concave sum's curvature is condensing it to a monomial (2.40).
-            self.convex = False
             for k in each(self._plain_entries, functions.first_linear):
                 weight = self._sum_weights[functions.sum_of_term[functions.entry_term[k]]]
                 self._curvatures[k] = where(weight < 0, 0.0, self._curvatures[k])
@@ -164,7 +159,6 @@ class KktSystem:
             shift = larger
         if shift:
             self._last_shift = shift
-        self.convex = self.convex and shift < NEGLIGIBLE_SHIFT
         return True
 
     def _shift(self, amount: float) -> None:

@@ -30,12 +30,16 @@ def shifted(node: Expression, offset: float) -> Expression:
     return Sum([Number(_Conversion(offset)), node], [1, 1]) if offset else node
 
 
+def is_conversion(node: Expression) -> bool:
+    return type(node) is Number and type(node.value) is _Conversion
+
+
 def without_factors(roots: Sequence[Expression]) -> list[Expression]:
     """The trees before `scaled` and `shifted`. What they shared is still shared."""
     changed: dict[Expression, Expression] = {}
     for node in bottom_up(roots):
         below = children(node)
-        if below and type(below[0]) is Number and type(below[0].value) is _Conversion:
+        if below and is_conversion(below[0]):
             rest = [changed.get(part, part) for part in below[1:]]
             neutral = Number(float(type(node) is Product))
             changed[node] = rest[0] if len(rest) == 1 else rebuilt(node, [neutral, *rest])

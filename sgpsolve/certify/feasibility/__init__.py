@@ -1,0 +1,1 @@
+"""The one meaning of feasible, and the correction that brings a point up to it."""

@@ -1,0 +1,1 @@
+"""Proofs that no point is feasible, and the constraints and bounds that they need."""

@@ -1,0 +1,1 @@
+"""The tests that look for a better point near a feasible one."""

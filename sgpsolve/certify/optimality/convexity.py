@@ -1,0 +1,18 @@
+"""The fifth test: if the model is convex, the point is a global optimum and the check is over."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sgpsolve.certify.context import Context, Passed
+from sgpsolve.certify.point.activity import NEAR
+from sgpsolve.convexity import proves_global
+
+
+def convexity_test(context: Context, so_far: Passed) -> Passed:
+    """A barrier leaves a trace of a multiplier on each slack row, and the proof needs a true 0."""
+    at, model = so_far.at, context.model
+    is_trace = np.abs(at.multipliers) * at.row_sizes < context.tolerance * at.objective_size
+    is_slack = -model.directions * at.residuals > NEAR * at.row_sizes
+    reason = proves_global(model, context.box, at.multipliers * ~(is_trace & is_slack))
+    return so_far._replace(global_reason=reason)

@@ -1,0 +1,1 @@
+"""The two kinds of evidence that a model has no optimum."""
