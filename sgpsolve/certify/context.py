@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from sgpsolve.algebra.arrays import Indices
 from sgpsolve.certify.newton.lifted import LiftedProblem
 from sgpsolve.certify.point.assessment import Assessment, Assessor
 from sgpsolve.certify.unbounded.ray import Runaway
@@ -27,8 +26,6 @@ class Context:
     deadline: float
     polishes: bool = True
     """Newton's method may replace a point that meets the first-order conditions."""
-    discrete: Indices | None = None
-    """The variables that no correction may move."""
 
     @property
     def model(self) -> Model:
@@ -39,14 +36,12 @@ class Context:
         return self.assessor.box
 
     def restated(self, form: Restatement) -> Context:
-        return replace(self, assessor=Assessor(form.model, form.box))
+        return replace(self, assessor=Assessor(form.model, form.box, self.assessor.discrete))
 
     def lifted(self, at: Assessment) -> LiftedProblem:
         """Return the lifted problem, measured from this point and with its discrete values."""
-        problem = self._lifted.around(at)
-        return (
-            problem if self.discrete is None else problem.fixed(self.discrete, at.x[self.discrete])
-        )
+        problem, discrete = self._lifted.around(at), self.assessor.discrete
+        return problem if discrete is None else problem.fixed(discrete, at.x[discrete])
 
     @cached_property
     def _lifted(self) -> LiftedProblem:

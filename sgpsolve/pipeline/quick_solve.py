@@ -25,9 +25,8 @@ class QuickSolver:
     def __init__(self, instance: Instance, deadline: float) -> None:
         model, box, domains, self._options = instance
         discrete = None if domains is None else domains.columns
-        self.context = Context(
-            Assessor(model, box), self._options.check_tolerance, deadline, False, discrete
-        )
+        assessor = Assessor(model, box, discrete)
+        self.context = Context(assessor, self._options.check_tolerance, deadline, polishes=False)
         self.steps = 0
         """Newton steps over all the solves so far, as a repeatable measure of their work."""
 

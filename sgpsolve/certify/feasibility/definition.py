@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, largest_by, marked
+from sgpsolve.algebra.arrays import Floats, largest_by
 from sgpsolve.certify.context import Context
 from sgpsolve.certify.point.assessment import Assessment
-from sgpsolve.core.tolerances import EPSILON, LARGEST_EXACT, ROUNDING
+from sgpsolve.core.tolerances import EPSILON, ROUNDING
 
 POLE_MARGIN = 1e-3
 """The largest relative rounding error in a divisor. It keeps a pole much further away than the
@@ -48,7 +48,7 @@ def residuals(context: Context, at: Assessment) -> Residuals:
     """Add up the whole-number terms apart, so that M·(1 - b) at b = 1 hides nothing."""
     model, values, sizes, errors = context.model, at.residuals, at.row_sizes, at.row_errors
     rows = model.rows
-    if (whole := _whole_terms(context, at)) is not None:
+    if (whole := context.assessor.evaluator.whole_terms(rows, at.terms, at.point)) is not None:
         exact, others = at.terms * whole, at.terms * ~whole
         values = (rows.row_sums(exact) + rows.row_sums(others))[1:]
         largest = largest_by(rows.term_row, np.abs(others), rows.row_count)[1:]
@@ -62,18 +62,3 @@ def residuals(context: Context, at: Assessment) -> Residuals:
     )[1:]
     misses = np.where(model.directions == 0, np.abs(values), model.directions * values)
     return Residuals(values, misses, ROUNDING * sizes + 2 * errors + EPSILON * changes)
-
-
-def _whole_terms(context: Context, at: Assessment) -> Mask | None:
-    """Mark the terms that are whole numbers and cannot vary. Return None if no variable is held."""
-    rows, held = context.model.rows, context.box.lower == context.box.upper
-    if context.discrete is not None:
-        held[context.discrete] = True
-    if not held.any():
-        return None
-    is_whole = np.zeros(rows.column_count, bool)
-    is_whole[: len(held)] = held & (at.x % 1 == 0)
-    inexact = ~is_whole[rows.entry_column] | (rows.exponents % 1 != 0) | (rows.exponents < 0)
-    fits = (rows.coefficients % 1 == 0) & (np.abs(at.terms) <= LARGEST_EXACT)
-    whole: Mask = fits & ~marked(rows.entry_term[inexact], rows.term_count)
-    return whole

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, marked
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, marked
 from sgpsolve.algebra.elementwise import largest
 from sgpsolve.certify.point.derivatives import Gradient, ReverseSweep
 from sgpsolve.certify.point.evaluation import Evaluator, Extended
@@ -100,9 +100,13 @@ class _Objective(NamedTuple):
 class Assessor:
     """Knows nothing of presolve or engines. Their multipliers are a certificate to be tested."""
 
-    def __init__(self, model: Model, box: Box) -> None:
-        self.model, self.box = model, box
-        self.evaluator = Evaluator(model)
+    def __init__(self, model: Model, box: Box, discrete: Indices | None = None) -> None:
+        """No correction may move the `discrete` variables, although the box leaves them room."""
+        self.model, self.box, self.discrete = model, box, discrete
+        held = box.lower == box.upper
+        if discrete is not None:
+            held[discrete] = True
+        self.evaluator = Evaluator(model, held)
         self.scales = Scales(self.evaluator, box)
         own_entries = model.rows.entry_row.searchsorted(1)
         varies = np.bincount(model.rows.entry_term[:own_entries])

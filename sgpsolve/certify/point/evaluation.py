@@ -67,8 +67,10 @@ class Extended(NamedTuple):
 class Evaluator:
     """Call with NumPy's warnings off: a value outside its function's domain comes out as NaN."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, held: Mask | None = None) -> None:
+        """The `held` variables cannot move, so their values have no rounding error."""
         self.model, self.count = model, model.variable_count
+        self._held = held if held is not None and held.any() else None
         self.rows = Products(model.rows)
         self.levels = [Level(own, Products(matrix), terms) for own, matrix, terms in model.levels]
         if (parts := model.intermediates) is not None:
@@ -100,6 +102,17 @@ class Evaluator:
         errors: Floats = np.abs(largest - sizes) + EPSILON * sizes
         return errors
 
+    def whole_terms(self, matrix: TermMatrix, terms: Floats, point: Floats) -> Mask | None:
+        """Mark the terms that are whole numbers and cannot vary. None if no variable is held."""
+        if self._held is None:
+            return None
+        is_whole, exponents = np.zeros(len(point), bool), matrix.exponents
+        is_whole[: self.count] = self._held & (point[: self.count] % 1 == 0)
+        inexact = ~is_whole[matrix.entry_column] | (exponents % 1 != 0) | (exponents < 0)
+        fits = (matrix.coefficients % 1 == 0) & (np.abs(terms) <= LARGEST_EXACT)
+        whole: Mask = fits & ~marked(matrix.entry_term[inexact], matrix.term_count)
+        return whole
+
     def _evaluate_arguments(self, level: Level, found: Extended) -> None:
         members, matrix = level.members, level.products.matrix
         terms = found.terms[level.terms] = level.products.of(found.point[matrix.entry_column])
@@ -111,8 +124,9 @@ class Evaluator:
             # The rounding of a term that cannot be the extreme has no effect on it.
             term_errors[signed + term_errors < peaks[matrix.term_row]] = 0.0
         errors = matrix.row_sums(term_errors)
-        if not sums.all():
-            errors[(sums == 0) & _are_sums_of_whole_numbers(matrix, terms, found)] = 0.0
+        if not sums.all() and (whole := self.whole_terms(matrix, terms, found.point)) is not None:
+            # So that M·(1 - a) at a = 1 is exactly 0, however large M is.
+            errors[(sums == 0) & ~marked(matrix.term_row[~whole], len(sums))] = 0.0
         # Within rounding of the edge of a root's domain, the point is taken to be on that edge.
         on_edge = self.model.under_root[self.count + members] & (np.abs(sums) <= 2 * errors)
         on_edge &= ~self.model.dividing[self.count + members] & (errors < np.inf)
@@ -130,12 +144,3 @@ class Evaluator:
             found.point[self.count + own], found.outer_slopes[own] = values, slopes
             passed_on = np.abs(slopes) * found.argument_errors[own]
             found.errors[self.count + own] = passed_on + EPSILON * np.abs(values)
-
-
-def _are_sums_of_whole_numbers(matrix: TermMatrix, terms: Floats, found: Extended) -> Mask:
-    """Mark the rows that are computed exactly, so that M·(1 - a) at a = 1 is 0 for any M."""
-    factors, errors = found.point[matrix.entry_column], found.errors[matrix.entry_column]
-    inexact = (factors % 1 != 0) | (errors != 0) | (matrix.exponents != 1)
-    doubtful = marked(matrix.entry_term[inexact], len(terms))
-    doubtful |= (matrix.coefficients % 1 != 0) | (np.abs(terms) > LARGEST_EXACT)
-    return ~marked(matrix.term_row[doubtful], matrix.row_count)
