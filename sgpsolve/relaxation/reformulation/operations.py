@@ -139,6 +139,9 @@ class Operations(Builder):
         if len(parts) == 1:
             return parts[0]
         a, b = self.largest(parts[: len(parts) // 2]), self.largest(parts[len(parts) // 2 :])
+        low, high = self.range(difference(a, b))
+        if low >= 0 or high <= 0:
+            return a if low >= 0 else b
         peak = self.as_column(combine([(0.5, a), (0.5, b), (0.5, self.absolute(difference(a, b)))]))
         ranges = self.range(a), self.range(b)
         self.restrict(peak, max(low for low, _ in ranges), max(high for _, high in ranges))
