@@ -32,10 +32,10 @@ from sgpsolve.modeling.units.factors import is_conversion
 FEWEST_DIGITS, MOST_DIGITS = 6, 13
 """A shorter number that was rounded misses by more than the tolerance, which nothing excuses."""
 DOUBTFUL_UNITS = 5.0
-"""The last digit may be off by this much, since the errors of several numbers can add up."""
-DISCRETE_UNITS, CENT = 0.9, 0.01
-"""The same in a constraint of discrete variables alone, where a sum of money must not miss by one
-cent. There a number has two decimals at least, since 1.20 is read as 1.2."""
+"""In an equation the last digit may be off by this much, as several numbers' errors add up."""
+STRICT_UNITS, CENT = 0.9, 0.01
+"""The same in an inequality, or an equation of discrete variables alone, where a sum of money must
+not miss by one cent. There a number has two decimals at least, since 1.20 is read as 1.2."""
 
 
 class _Doubt(NamedTuple):
@@ -55,15 +55,15 @@ def typed_allowance(
     if not any(_last_digit(node, values) for node in values if not operands(node)):
         return Allowance.none(len(constraints))
     doubts = {
-        is_exact: _doubts(values, CENT if is_exact else math.inf) for is_exact in (False, True)
+        is_strict: _doubts(values, CENT if is_strict else math.inf) for is_strict in (False, True)
     }
     allowance = Allowance.none(len(constraints))
     for i, pair in enumerate(sides):
         if not any(doubts[False][side].amount for side in pair):
             continue
-        is_exact = _is_discrete(pair)
-        size, amount = map(max, *(doubts[is_exact][side] for side in pair))
-        amount *= DISCRETE_UNITS if is_exact else DOUBTFUL_UNITS
+        is_strict = constraints[i].relation != "==" or _is_discrete(pair)
+        size, amount = map(max, *(doubts[is_strict][side] for side in pair))
+        amount *= STRICT_UNITS if is_strict else DOUBTFUL_UNITS
         allowance.absolute[i] = min(amount, DEFAULT_TOLERANCE * size)
         allowance.relative[i] = min(2 * amount / size, DEFAULT_TOLERANCE)
     return allowance

@@ -11,6 +11,7 @@ from sgpsolve.algebra.arrays import Floats, Mask, sum_by
 from sgpsolve.core.box import Box, Domains
 from sgpsolve.core.exact import ExactFunctions, exact_terms
 from sgpsolve.core.model import Model
+from sgpsolve.core.tolerances import ROUNDING
 from sgpsolve.relaxation.graph import OBJECTIVE, Graph
 
 SAMPLES, LEAST_MISMATCHES = 5, 2
@@ -39,15 +40,22 @@ def misstated_rows(
     for _ in range(SAMPLES):
         x: Floats = lower + random.random(len(box)) * (upper - lower)
         x = x if domains is None else box.clip(domains.nearest_members(x))
-        terms = exact_terms(model.rows, x if functions is None else functions.extend(x))
-        mismatches += _mismatches(graph, model, x, terms * model.row_signs[model.rows.term_row])
+        terms, nearby = (
+            exact_terms(model.rows, at if functions is None else functions.extend(at))
+            for at in (x, x * (1 + ROUNDING * random.uniform(-1, 1, len(x))))
+        )
+        # Beside a pole, rounding alone would make the two disagree.
+        changes, gross = (model.rows.row_sums(np.abs(part)) for part in (nearby - terms, terms))
+        is_off = _mismatches(graph, model, x, terms * model.row_signs[model.rows.term_row])
+        mismatches += is_off & (changes <= AGREEMENT * gross)
     return mismatches >= LEAST_MISMATCHES
 
 
 def _mismatches(graph: Graph, model: Model, x: Floats, terms: Floats) -> Mask:
     """A value that is not finite, in the model or in the graph, is no mismatch."""
     values, gross = model.rows.row_sums(terms), model.rows.row_sums(np.abs(terms))
-    point, scale, count = graph.lift(x, values[0]), graph.scale, len(model.directions)
+    point = graph.lift(x, values[0], is_strict=True)
+    scale, count = graph.scale, len(model.directions)
     sums, sum_sizes = _row_sums(graph, point)
     rows, constants, units = np.array(graph.images).reshape(-1, 3).T
     found, sizes = (part[rows.astype(np.intp)] for part in (sums, sum_sizes))

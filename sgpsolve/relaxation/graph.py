@@ -202,15 +202,20 @@ class Graph:
         values, logged = point[self.variable_columns], self.logged[self.variable_columns]
         return np.where(logged, np.exp(values * logged), values) * self.variable_units
 
-    def lift(self, x: Floats, objective: float = np.nan) -> Floats:
-        """Return the columns at the variables x, where the minimised objective has this value."""
+    def lift(self, x: Floats, objective: float = np.nan, is_strict: bool = False) -> Floats:
+        """Return the columns at the variables x, where the minimised objective has this value.
+
+        If `is_strict`, a column that would be outside its bounds is NaN, as is all that uses it.
+        """
         point = np.where(self.lower == self.upper, self.lower, np.nan)
         logged, scaled = self.logged[self.variable_columns], x / self.variable_units
         point[self.variable_columns] = np.where(logged, np.log(np.where(logged, scaled, 1)), scaled)
         if self.scale.sign:
             point[OBJECTIVE] = self.scale.to_column(objective) if objective == objective else np.nan
         for definition in self.definitions:
-            point[definition.column] = self._evaluate(definition, point)
+            j, value = definition.column, self._evaluate(definition, point)
+            is_outside = is_strict and not self.lower[j] <= value <= self.upper[j]
+            point[j] = np.nan if is_outside else value
         return point
 
     def _evaluate(self, definition: Definition, point: Floats) -> float:

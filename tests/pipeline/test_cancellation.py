@@ -28,9 +28,9 @@ def test_a_band_is_held_as_written_and_priced(power):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("row", ["(x - 300)^4 <= 16", "(x - 309.8)*(x - 309.9) <= 0"])
-def test_a_row_that_only_holds_multiplied_out_is_never_optimal(row, engine):
+def test_a_row_that_only_holds_multiplied_out_is_infeasible(row, engine):
     problem = model("minimize x", row, x={"lower": 310})
-    assert solve(problem, engine=engine, time_limit=0.5).status != "optimal"
+    assert solve(problem, engine=engine).status == "infeasible"
 
 
 def test_the_thesis_preset_makes_no_such_claim_either():

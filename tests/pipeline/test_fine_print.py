@@ -149,8 +149,8 @@ def test_a_runaway_is_found_beside_a_variable_that_may_be_zero_but_is_not():
 def test_a_narrow_well_is_not_taken_for_a_limit(engine):
     problem = model("minimize exp(300*x) - 600*x + y^2", y={"lower": 0})
     result = solve(problem, engine=engine, start_from={"x": 1})
-    assert result.status != "unbounded"
-    assert solve(problem, engine=engine).variables["x"] == pytest.approx(math.log(2) / 300, 1e-4)
+    assert result.status == "optimal"
+    assert result.variables["x"] == pytest.approx(math.log(2) / 300, 1e-4)
 
 
 @pytest.mark.parametrize("engine", ["auto", "barrier"])

@@ -48,12 +48,12 @@ def test_only_the_area_runs_away_at_a_pinch():
 
 def test_a_logarithmic_cost_ends_the_ray():
     result = solve(model("minimize 1 + x - sqrt(x^2 + x) + 1e-8*log(x)", x={"lower": 1}))
-    assert result.status != "unbounded"
+    assert result.status == "optimal"
 
 
 def test_a_function_in_a_constraint_far_ahead_ends_the_ray():
     result = solve(model("maximize x*log(1 + 1/x)", "log(x) + 1/x <= 25", x={"lower": 1}))
-    assert result.status != "unbounded"
+    assert result.status == "optimal"
 
 
 def test_a_variable_that_rises_to_zero_needs_an_upper_bound():

@@ -25,9 +25,9 @@ def test_the_planted_answer_is_given(family, seed, decades):
 
 
 @pytest.mark.parametrize("decades", [0, 8])
-def test_an_optimum_that_rounding_hides_gets_no_other_claim(decades):
+def test_an_optimum_that_rounding_hides_is_found(decades):
     rng = np.random.default_rng(0)
     planted = optimum_at_zero_over_zero(rng)
     problem, cost, units = planted.rescaled(rng, decades)
     result = solve(problem, engine="crgcp")
-    assert result.status == "failed" or discrepancy(planted, result, cost, units) is None
+    assert discrepancy(planted, result, cost, units) is None

@@ -13,6 +13,13 @@ TRAPS = Path(__file__).parent.parent / "traps"
 REFERENCE = {
     row["name"]: row for row in csv.DictReader((TRAPS / "reference.csv").read_text().splitlines())
 }
+BEYOND_GGP = {  # its cutting planes do not converge on these
+    "infeasible-signomial",
+    "large-exponents",
+    "optimum-at-zero-bound",
+    "start-at-maximum",
+    "unbounded-objective",
+}
 CLAIMS = {
     "global": {"optimal"},
     "infeasible": {"infeasible", "locally_infeasible"},
@@ -38,12 +45,11 @@ def test_a_trap_gets_its_reference_answer(name, engine):
     assert_matches_reference(name, solved(name, engine=engine))
 
 
-@pytest.mark.parametrize("name", REFERENCE)
-def test_ggp_is_right_or_claims_nothing(name):
-    result = solved(name, engine="ggp", time_limit=0.2)  # its cuts converge slowly
+@pytest.mark.parametrize("name", [name for name in REFERENCE if name not in BEYOND_GGP])
+def test_ggp_gets_the_reference_answer_too(name):
+    result = solved(name, engine="ggp")
     assert result.engine == "ggp"
-    if result.status not in {"limit", "failed"}:
-        assert_matches_reference(name, result)
+    assert_matches_reference(name, result)
 
 
 def test_the_infeasible_geometric_program_blames_three_rows():

@@ -27,6 +27,10 @@ DISCRETE_FIRST = 2.0
 NARROWEST = 1e-9
 """A range this small beside its ends is the linear program's tolerance, and is not split."""
 
+NARROW = 1e-4
+"""A column with this share of its range left may be closing in on a pole between two members. The
+discrete variables that it is made of are then split instead."""
+
 FARTHEST = 1e9
 """A range that lies wholly beyond this, and has no end, is not split: a bound is missing."""
 
@@ -76,6 +80,7 @@ class Brancher:
         for a, b, curve in zip(relations.first, relations.second, relations.curves, strict=True):
             if curve is not None and b < 0:
                 self._curves.setdefault(int(a), curve)
+        self._discrete_sources: dict[int, Indices] = {}
         self._splittable = np.union1d(graph.nonlinear, graph.discrete)
 
     def record(self, branch: Branch, bound: float) -> None:
@@ -92,7 +97,8 @@ class Brancher:
             return None
         columns, _, _, shares = fractional(self._relaxation, region)
         if not len(columns):
-            return self._split_spatially(region, TRIALS)
+            parts = self._split_spatially(region, TRIALS)
+            return (parts and self._split_source(region, parts[0].column)) or parts
         parts = self._choose(region, columns, np.array([shares, 1 - shares]), None, TRIALS)
         if len(parts) < 2 or not len(self._relaxation.graph.nonlinear):
             return parts
@@ -104,6 +110,15 @@ class Brancher:
             if len(others) < 2 or _promise(others) > DISCRETE_FIRST * _promise(parts)
             else parts
         )
+
+    def _split_source(self, region: Region, column: int) -> list[Branch] | None:
+        graph, widths = self._relaxation.graph, self._widths(region)
+        if widths[column] > NARROW or not widths[graph.discrete].any():
+            return None
+        if column not in self._discrete_sources:
+            sources = graph.sources(np.array([column]))
+            self._discrete_sources[column] = graph.discrete[sources[graph.discrete]]
+        return self._halves(region, self._discrete_sources[column])
 
     def _split_spatially(self, region: Region, trials: int) -> list[Branch] | None:
         assert region.x is not None and region.duals is not None
@@ -119,10 +134,14 @@ class Brancher:
 
     def split_widest(self, region: Region) -> list[Branch] | None:
         """For a box whose relaxation gives no guidance. None if nothing can be split."""
-        widths = self._widths(region)[self._splittable]
+        return self._halves(region, self._splittable)
+
+    def _halves(self, region: Region, columns: Indices) -> list[Branch] | None:
+        """Split the widest of these columns near its middle."""
+        widths = self._widths(region)[columns]
         if not widths.any():
             return None
-        column = int(self._splittable[widths.argmax()])
+        column = int(columns[widths.argmax()])
         low, high = region.lower[column], region.upper[column]
         middle = (low + high) / 2 if high - low < math.inf else min(max(0.0, low), high)
         return self._parts(region, column, split_interval(low, high, middle), (0, 0), (0, 0))

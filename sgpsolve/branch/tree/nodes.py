@@ -11,7 +11,7 @@ from sgpsolve.algebra.arrays import Floats
 from sgpsolve.branch.heuristics import Heuristics
 from sgpsolve.branch.incumbent import Incumbent
 from sgpsolve.branch.tree.branching import Branch, Brancher, fractional
-from sgpsolve.branch.tree.root import Root
+from sgpsolve.branch.tree.root import Root, variable_box
 from sgpsolve.relaxation.bounding import Region, Relaxation
 from sgpsolve.relaxation.graph import OBJECTIVE
 from sgpsolve.relaxation.tightening import tighten
@@ -194,9 +194,15 @@ class Tree:
         if region.bound >= relaxation.cutoff:
             return []
         children = self._brancher.split_widest(region)
-        if children is None:
+        if children is None and not self._is_empty_in_the_model(region):
             self.set_aside(region)
         return children or []
+
+    def _is_empty_in_the_model(self, region: Region) -> bool:
+        """The model's own propagation sees an exact 0 where the graph's rows have rounding."""
+        incumbent = self._incumbent
+        box = variable_box(self.root._replace(region=region), incumbent.instance.box)
+        return incumbent.propagator.narrow(box, incumbent.cutoff, incumbent.deadline) is None
 
     def _tighten(self, region: Region) -> None:
         """Tighten bounds by linear programs, for as long as that pays for itself."""

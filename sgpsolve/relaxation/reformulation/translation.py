@@ -17,6 +17,7 @@ from sgpsolve.core.operators import Form, Operator
 from sgpsolve.core.terms import Powers
 from sgpsolve.relaxation.reformulation import quadratics
 from sgpsolve.relaxation.reformulation.builder import CONSTANT, Affine, combine, constant_of
+from sgpsolve.relaxation.reformulation.guards import divisor_signs
 from sgpsolve.relaxation.reformulation.operations import ENTROPY, EXP, LOG, Operations, power_curve
 from sgpsolve.relaxation.reformulation.perspectives import numerator, regrouped
 from sgpsolve.relaxation.reformulation.squares import Signomial, completed
@@ -39,6 +40,7 @@ class Translator:
         self._logs: dict[int, Affine] = {}
         self._positive: list[bool] = box.positive.tolist()
         self._definitions: dict[int, tuple[Operator, Signomial]] = {}
+        self._signs = divisor_signs(model)
         if (lifted := model.intermediates) is None:
             return
         depths = [0] * self._count
@@ -64,8 +66,16 @@ class Translator:
         if j < self._count:
             return self.variables.value(j)
         if j not in self._values:
-            self._values[j] = self._function(*self._definitions[j])
+            value = self._function(*self._definitions[j])
+            self._values[j] = self._signed(value, self._signs[j]) if j in self._signs else value
         return self._values[j]
+
+    def _signed(self, value: Affine, sign: float) -> Affine:
+        if constant_of(value) is not None:
+            return value
+        multiple, column = self.builder.as_multiple(value)
+        self.builder.restrict(column, *sorted((0.0, sign * multiple * math.inf)))
+        return {column: multiple}
 
     def log(self, j: int) -> Affine:
         if j < self._count:
