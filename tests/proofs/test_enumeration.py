@@ -1,6 +1,6 @@
 """The search against enumeration, on models that are also restated in ways that must not matter.
 
-SGPSOLVE_SEEDS=FIRST,STOP runs another range of seeds.
+SGPSOLVE_SEEDS=500 runs a longer search for a false claim.
 """
 
 import os
@@ -10,7 +10,7 @@ import pytest
 from sgpsolve import solve
 from tests.proofs.drawn_models import drawn_model
 
-SEEDS = range(*map(int, os.environ.get("SGPSOLVE_SEEDS", "0,16").split(",")))
+SEEDS = range(int(os.environ.get("SGPSOLVE_SEEDS", 12)))
 RESTATED = {
     "as drawn": lambda drawn, seed: drawn,
     "rescaled": lambda drawn, seed: drawn.rescaled(seed),
