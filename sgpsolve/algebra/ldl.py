@@ -178,6 +178,6 @@ def _envelope_multiplications(pattern: Pattern) -> float:
     graph = pattern.upper_triangle(np.ones(len(pattern.rows)))[kept][:, kept]
     position = reverse_cuthill_mckee(graph).argsort()
     ends = position[np.array(graph.nonzero())]
-    reach = np.zeros(len(position))
-    np.maximum.at(reach, ends.max(axis=0), np.ptp(ends, axis=0))
-    return float(((reach + np.count_nonzero(~kept)) ** 2).sum() / 2)
+    bandwidths = np.zeros(len(position))
+    np.maximum.at(bandwidths, ends.max(axis=0), np.ptp(ends, axis=0))
+    return float(((bandwidths + np.count_nonzero(~kept)) ** 2).sum() / 2)

@@ -115,7 +115,7 @@ def _run(search: GlobalSearch, drive: Callable[[GlobalSearch], None]) -> Outcome
 
 
 def _relaxed_objective(search: GlobalSearch, relaxed: Verdict) -> float | None:
-    """A local optimum of the relaxation that a design beats says nothing of what it costs."""
+    """Return the relaxed optimum, unless a design beats it and so shows it to be only local."""
     incumbent, best = search.incumbent, search.incumbent.best
     if incumbent.instance.domains is None or relaxed.status != "optimal" or relaxed.at is None:
         return None

@@ -24,7 +24,7 @@ URGENCY = 5
 WIDE_GAP, EARLY_WORK = 0.03, 0.5
 """There is little hope while the relative gap is wider than this after this much work."""
 
-REACH = 3.0
+RADIUS = 3.0
 """A restart moves a logarithm by up to this, and another value by this many times its size."""
 
 HELD_SHARE, HELD_STEP = 0.7, 0.05
@@ -105,7 +105,7 @@ class Heuristics:
         self._note(improvements)
 
     def _complete(self, region: Region, is_urgent: bool) -> None:
-        """From a solution whose discrete columns are members."""
+        """Look for a point from a solution whose discrete columns are members."""
         assert region.x is not None
         incumbent, x = self._incumbent, self._graph.variables_at(region.x)
         if is_urgent or not incumbent.has_continuous:
@@ -148,7 +148,7 @@ class Heuristics:
             )
 
     def _with_design_held(self, region: Region) -> Region:
-        """A few linear programs can show that a local solve, which costs far more, is in vain."""
+        """Solve a few linear programs, which can show that a local solve would be in vain."""
         assert region.x is not None
         relaxation, x, columns = self._relaxation, region.x, self._graph.discrete
         held, (members, _) = region.copy(), np.zeros((2, len(columns)))
@@ -164,10 +164,10 @@ class Heuristics:
     def _jittered(self, region: Region, x: Floats) -> Floats:
         """Some of the continuous columns moved toward a random point of the box."""
         random, count = self._random, len(x)
-        reach = np.where(self._graph.logged, 1.0, 1 + np.abs(x)) * REACH
-        is_narrow = region.upper - region.lower < 100 * reach
-        lower = np.where(is_narrow, region.lower, np.maximum(region.lower, x - reach))
-        upper = np.where(is_narrow, region.upper, np.minimum(region.upper, x + reach))
+        radius = np.where(self._graph.logged, 1.0, 1 + np.abs(x)) * RADIUS
+        is_narrow = region.upper - region.lower < 100 * radius
+        lower = np.where(is_narrow, region.lower, np.maximum(region.lower, x - radius))
+        upper = np.where(is_narrow, region.upper, np.minimum(region.upper, x + radius))
         moves = random.random(count) < random.choice([0.15, 0.4, 1.0])
         moves[self._graph.discrete] = False
         return np.where(moves, lower + random.random(count) * (upper - lower), x)
@@ -203,8 +203,10 @@ class Heuristics:
             region = child
 
     def neighbourhood(self, x: Floats | None) -> Region | None:
-        """The root with most discrete columns held as in the best design. Those are freed first
-        where the relaxation's solution x differs (RINS: Danna, Rothberg and Le Pape 2005).
+        """Return the root with most discrete columns held as in the best design.
+
+        Those are freed first where the relaxation's solution x differs (RINS: Danna, Rothberg and
+        Le Pape 2005).
         """
         relaxation, columns, best = self._relaxation, self._graph.discrete, self._incumbent.best
         if best is None:

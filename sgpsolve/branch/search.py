@@ -221,7 +221,7 @@ class GlobalSearch:
         self._update()
 
     def put_back(self, subtree: Subtree) -> None:
-        """Its worker was lost, so its nodes are open again."""
+        """Open a subtree's nodes again, after its worker was lost."""
         assert self._tree is not None
         self._tree.add(self._lent.get(subtree.number, []))
         self._lent.pop(subtree.number, None)

@@ -27,14 +27,6 @@ def to_json(result: Result, **further: object) -> str:
     return json.dumps(_encode({"format": FORMAT, **known, **further}), allow_nan=False)
 
 
-def from_json(text: str) -> Result:
-    try:
-        data = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ResultFormatError(f"not JSON ({error})") from None
-    return from_data(data)
-
-
 def from_data(data: object) -> Result:
     """Keys that this release does not know are ignored, and missing ones take their defaults."""
     if not isinstance(data, dict) or "status" not in data:

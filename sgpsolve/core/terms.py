@@ -142,13 +142,6 @@ class TermMatrix:
         """The CSR row pointer of the exponent matrix: where each term's entries begin."""
         return self.entry_term.searchsorted(np.arange(self.term_count + 1))
 
-    def exponent_matrix(self) -> Any:
-        """The exponents as a SciPy CSR array, terms by columns."""
-        from scipy.sparse import csr_array
-
-        parts = (self.exponents, self.entry_column, self.term_starts())
-        return csr_array(parts, shape=(self.term_count, self.column_count))
-
     @cached_property
     def entry_row(self) -> Indices:
         return self.term_row[self.entry_term]

@@ -64,7 +64,7 @@ AUXILIARY = [_USUAL, _RESTRAINED]
 def strategies(
     model: Model, box: Box, start: Floats, options: Options
 ) -> Iterable[tuple[Strategy, Origin]]:
-    """An engine that the user named is never replaced."""
+    """Yield the attempts in order. An engine that the user named is never replaced."""
     engine, may_fall_back = options.engine, False
     if engine == "auto":
         needs_crgcp = options.parameters.engine == "crgcp" or model.objective_function is not None

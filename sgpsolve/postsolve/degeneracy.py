@@ -94,12 +94,14 @@ def _are_clearly_independent(model: Model, at: Assessment, active: Mask, held: M
 def _active_jacobian(model: Model, at: Assessment, active: Mask) -> tuple[Indices, Indices, Floats]:
     """Relative to each row's size and each variable's. Intermediates count as variables."""
     rows = model.rows
-    reach = at.scales
+    scales = at.scales
     row_factors = np.concatenate(([0.0], active / at.row_sizes))
-    scaled = at.slopes * reach[rows.entry_column] * row_factors[rows.entry_row]
+    scaled = at.slopes * scales[rows.entry_column] * row_factors[rows.entry_row]
     entries = scaled.nonzero()[0]
-    keys, places = distinct((rows.entry_row[entries] - 1) * len(reach) + rows.entry_column[entries])
+    keys, places = distinct(
+        (rows.entry_row[entries] - 1) * len(scales) + rows.entry_column[entries]
+    )
     values = sum_by(places, scaled[entries], len(keys))
     kept = np.abs(values) > FLAT
-    row, column = np.divmod(keys[kept], len(reach))
+    row, column = np.divmod(keys[kept], len(scales))
     return row, column, values[kept]

@@ -55,8 +55,8 @@ def rows_to_bounds(program: Program) -> Reduction | None:
     def restore(x: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
         weights = row_weights(dropped, multipliers)
         slopes = terms.terms_and_slopes(x)[1]
-        pulls = slopes * weights[terms.entry_row]
-        gradient = np.bincount(terms.entry_column, pulls, len(x))[column]
+        parts = slopes * weights[terms.entry_row]
+        gradient = np.bincount(terms.entry_column, parts, len(x))[column]
         size = np.maximum(np.abs(x[column]), ~program.positive[column])
         near = np.abs(x[column] - limits) <= NEAR_BOUND * size
         holding = np.flatnonzero(near & np.where(gradient > 0, sets_lower, sets_upper))

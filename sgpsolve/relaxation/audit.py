@@ -52,7 +52,7 @@ def misstated_rows(
 
 
 def _mismatches(graph: Graph, model: Model, x: Floats, terms: Floats) -> Mask:
-    """A value that is not finite, in the model or in the graph, is no mismatch."""
+    """Mark the rows that differ at x. A value that is not finite is no mismatch."""
     values, gross = model.rows.row_sums(terms), model.rows.row_sums(np.abs(terms))
     point = graph.lift(x, values[0], is_strict=True)
     scale, count = graph.scale, len(model.directions)

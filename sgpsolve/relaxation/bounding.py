@@ -144,7 +144,7 @@ class Relaxation:
         return 1 / min(max(size, 1e-3), 1.0)
 
     def _solve_once(self, region: Region) -> bool:
-        """True if the region is left with a solution, and not empty."""
+        """Solve one linear program. Tell whether it leaves the region a solution, and not empty."""
         program, cost = self.program, self._cost()
         self.envelopes.write()
         basis = self._last_basis if region.basis is None else region.basis

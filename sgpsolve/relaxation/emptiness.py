@@ -19,7 +19,7 @@ CUT_ROUNDS = 10
 def is_shown_empty(
     model: Model, box: Box, allowance: Allowance, x: Floats, sizes: Floats, deadline: float
 ) -> bool:
-    """The first tangents are taken at x, which should be where the constraints most nearly hold."""
+    """Try each space. x should be where the constraints most nearly hold."""
     constraints = replace(model, rows=model.rows.select_terms(model.rows.term_row > 0))
     for space in Space if box.positive.any() else [Space.PLAIN]:
         graph = reformulate(constraints, box, None, space, allowance, sizes)

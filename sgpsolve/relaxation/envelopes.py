@@ -69,8 +69,8 @@ class Envelopes:
         for group in range(len(self.relation)):
             at = self._argument(self.relation[group], point)
             for place in range(self.slot_starts[group + 1] - self.slot_starts[group]):
-                reach = 0.02 * pow(6.0, (place - 1) // 2) * max(abs(at), 0.5)
-                offset = 0.0 if place == 0 else reach if place % 2 else -reach
+                radius = 0.02 * pow(6.0, (place - 1) // 2) * max(abs(at), 0.5)
+                offset = 0.0 if place == 0 else radius if place % 2 else -radius
                 self.points[self.slot_starts[group] + place] = at + offset
 
     def write(self) -> None:
@@ -88,7 +88,7 @@ class Envelopes:
             self._write_corner(slot + 1, side, self.upper[a], far)
 
     def _write_corner(self, slot: int, side: int, a: float, b: float) -> None:
-        """The plane that touches the product along the two edges at the corner (a, b)."""
+        """Write the plane that touches the product along the two edges at the corner (a, b)."""
         if abs(a) < LARGEST_FACTOR and abs(b) < LARGEST_FACTOR:
             self._write(slot, side, b, a, -a * b)
         else:
@@ -170,8 +170,8 @@ class Envelopes:
             # Too steep here, so aim near where the function takes the relaxation's value.
             level = curve.inverse(w, 1.0 if at >= 0 else -1.0)
             level = min(max(level if level == level else 1.0, low), high)
-            reach = 0.5 * max(abs(level), 1.0)
-            at = level + min(max(0.5 * (at - level), -reach), reach)
+            radius = 0.5 * max(abs(level), 1.0)
+            at = level + min(max(0.5 * (at - level), -radius), radius)
             slope, intercept = self._line(k, low, high, at, side)
         depth = side * (slope * a + intercept * scale - w)
         return at if depth > CUT_DEPTH * max(0.1 * abs(w), 0.5) else inf - inf
@@ -203,7 +203,7 @@ class Envelopes:
                 costs[b] += share * violation * price
 
     def measure(self, least: float, errors: Floats) -> None:
-        """For each column, the largest relative error that its range allows in an estimator.
+        """Find the largest relative error that each column's range allows in an estimator.
 
         Values smaller than `least` count as that.
         """
@@ -245,13 +245,13 @@ def _spread(low: float, high: float, place: int, count: int) -> float:
     """Evenly over the interval, or over the part of a wide one that is nearest to zero."""
     if not high - low < 100:
         centre = min(max(0.0, low), high)
-        reach = 10 * max(abs(centre), 0.5)
-        low, high = max(low, centre - reach), min(high, centre + reach)
+        radius = 10 * max(abs(centre), 0.5)
+        low, high = max(low, centre - radius), min(high, centre + radius)
     return min(low + (high - low) * place / max(count - 1, 1), high)
 
 
 def _groups(graph: Graph, tangents: int) -> list[tuple[int, int, int]]:
-    """Each side of a relation that needs estimators, with its number of slots."""
+    """List each side of a relation that needs estimators, with its number of slots."""
     relations, groups = graph.relations, []
     for k, curve in enumerate(relations.curves):
         a = relations.first[k]

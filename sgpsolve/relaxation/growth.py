@@ -19,7 +19,7 @@ SAFETY = 1.001
 
 
 def box_below(model: Model, box: Box, cutoff: float) -> Box:
-    """A box that holds every point of this one whose minimised objective is below the cutoff."""
+    """Return a box that holds the points of this one whose minimised objective beats the cutoff."""
     sizes = np.maximum(-box.lower, box.upper)
     if cutoff == math.inf or np.isfinite(sizes).all():
         return box
@@ -44,7 +44,7 @@ def box_below(model: Model, box: Box, cutoff: float) -> Box:
 
 
 def _minorants(model: Model, box: Box) -> tuple[float, dict[int, dict[float, float]]] | None:
-    """A constant and polynomials in each unbounded |x_j|, whose sum is below the objective."""
+    """Return a constant and polynomials in each unbounded |x_j| that add up to a minorant."""
     sizes = np.maximum(-box.lower, box.upper)
     polynomials: dict[int, dict[float, float]] = defaultdict(lambda: defaultdict(float))
     constant = 0.0

@@ -40,7 +40,10 @@ class SafeBound:
     def compute(
         self, column: int, cost: float, duals: Floats, lower: Floats, upper: Floats
     ) -> float:
-        """A lower bound on cost·x[column]. With a cost of 0, one above 0 proves the box empty."""
+        """Return a lower bound on cost·x[column].
+
+        With a cost of 0, one above 0 proves the box empty.
+        """
         self.lower, self.upper = lower, upper
         self.bound = self._bound(column, cost, duals, 0.0)
         if self.bound == -inf:  # a dual that is mere noise may lean on a missing bound
@@ -91,7 +94,7 @@ class SafeBound:
             rate = abs(self.reduced[j]) - 2 * NO_COST * self.sizes[j]
             if rate > 0 and room < rate * (self.upper[j] - self.lower[j]):
                 end = self.lower[j] if self.reduced[j] > 0 else self.upper[j]
-                reach = max(room, 0.0) / rate * (1 + ERROR) + ERROR * abs(end)
-                if not store.narrow(j, end - reach, end + reach, -1):
+                radius = max(room, 0.0) / rate * (1 + ERROR) + ERROR * abs(end)
+                if not store.narrow(j, end - radius, end + radius, -1):
                     return False
         return True

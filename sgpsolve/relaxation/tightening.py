@@ -24,7 +24,7 @@ TOUCHING = 1e-3
 
 
 def tighten(relaxation: Relaxation, region: Region, work: float) -> float:
-    """Gives the share that was taken off the average range.
+    """Tighten the region, and return the share that was taken off the average range.
 
     The end nearest to the last solution is pushed next, since that takes the fewest pivots, and
     ends that a solution touches are skipped (Gleixner, Berthold, Müller and Weltge 2017).

@@ -51,7 +51,7 @@ def preferences(model: Model, ranges: Box) -> tuple[Mask, Mask]:
 
 
 def _slope_signs(matrix: TermMatrix, lower: Floats, upper: Floats) -> tuple[Mask, Mask]:
-    """For each entry, whether its term surely rises with its column, or surely falls."""
+    """Return for each entry whether its term surely rises with its column, or surely falls."""
     term, column, exponents = matrix.entry_term, matrix.entry_column, matrix.exponents
     negative, unsigned = (upper <= 0)[column], ((lower < 0) & (upper > 0))[column]
     odd, odd_slope = exponents % 2 == 1, exponents % 2 == 0

@@ -47,7 +47,9 @@ class Pieces:
         self.box = self._bounds(ranges, columns)
 
     def _bounds(self, ranges: Box, columns: Indices) -> Box:
-        """A w keeps its sign. Where there are functions, whose domains and slopes were judged on
+        """Return the bounds of the new variables.
+
+        A w keeps its sign. Where there are functions, whose domains and slopes were judged on
         `ranges`, it also keeps within its range on the side where its pieces do not hold it.
         """
         lower, upper, positive = (
@@ -82,7 +84,7 @@ class Pieces:
         return self._form(np.zeros(len(self.owner), bool), np.flatnonzero(self.tied[self.owner]))
 
     def form_with(self, chosen: Mask) -> SmoothForm:
-        """With each tied w equal to its chosen piece."""
+        """Return the form in which each tied w equals its chosen piece."""
         return self._form(chosen & self.tied[self.owner], np.zeros(0, np.intp))
 
     def _form(self, equal: Mask, weighted: Indices) -> SmoothForm:
@@ -139,7 +141,9 @@ class Pieces:
         return [*self.owner.tolist(), *tied, *tied]
 
     def _still_needed(self, rows: TermMatrix) -> Mask:
-        """The smooth intermediates that these rows use, directly or through other smooth ones."""
+        """Return the smooth intermediates that these rows use, directly or through other smooth
+        ones.
+        """
         count, smooth = len(self.original_box), ~marked(self.members, len(self.parts))
         used = marked(rows.entry_column, rows.column_count)[count : count + len(smooth)] & smooth
         for members, matrix, _ in reversed(self.original.levels):
@@ -209,7 +213,8 @@ class SmoothForm(Restatement):
 def _split(
     parts: Intermediates, members: Indices, count: int
 ) -> tuple[TermMatrix, Indices, Indices, Floats]:
-    """The pieces; and for each its owner, its term among the arguments' or else -1, and its slope.
+    """Return the pieces, each with its owner, its term among the arguments' or else -1, and its
+    slope.
 
     An operand that is a multiple of a sum is opened, so that max(a + b, c) leaves a posynomial.
     """

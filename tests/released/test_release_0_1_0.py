@@ -15,7 +15,7 @@ import pytest
 
 import sgpsolve
 from sgpsolve.cli import main
-from sgpsolve.core.result_json import from_json, to_json
+from sgpsolve.core.result_json import from_data, to_json
 from tests.command_line import invoke, json_lines, solver
 
 FILES = Path(__file__).with_name("files")
@@ -65,7 +65,7 @@ def holds_all_of(new, old):
 
 def test_saved_results_are_read_with_nothing_lost():
     for line in Path("journal.jsonl").read_text().splitlines():
-        assert holds_all_of(json.loads(to_json(from_json(line))), json.loads(line))
+        assert holds_all_of(json.loads(to_json(from_data(json.loads(line)))), json.loads(line))
 
 
 @pytest.mark.parametrize(("line", "then"), RECORDED["outputs"].items(), ids=RECORDED["outputs"])

@@ -12,14 +12,14 @@ from sgpsolve.core.result import (
     Result,
     TermShare,
 )
-from sgpsolve.core.result_json import from_json
 from sgpsolve.report.changes import changes_report
 from sgpsolve.report.csv_file import CsvFile, result_record
 from sgpsolve.report.layout import display_width
 from sgpsolve.report.solution import report_html, report_text, solution_report
+from sgpsolve.studies.journal import read_results
 from tests.command_line import FENCE, invoke, write
 
-FENCED = from_json((Path(__file__).parents[1] / "core" / "result-format-1.json").read_text())
+[FENCED] = read_results(Path(__file__).parents[1] / "core" / "result-format-1.json")
 
 
 def plain(lines):

@@ -48,7 +48,7 @@ class Branch(NamedTuple):
 
 
 def fractional(relaxation: Relaxation, region: Region) -> tuple[Indices, Floats, Floats, Floats]:
-    """The discrete columns that lie between members, the members on either side, and how far
+    """Return the discrete columns that lie between members, the members on either side, and how far
     along from one to the other each lies.
     """
     discrete = relaxation.graph.discrete
@@ -92,7 +92,7 @@ class Brancher:
             self._counts[side, branch.column] += 1
 
     def split(self, region: Region) -> list[Branch] | None:
-        """The parts that may hold a better point, or None if the solution violates nothing."""
+        """Return the parts that may hold a better point, or None if nothing is violated."""
         if region.x is None or region.duals is None:
             return None
         columns, _, _, shares = fractional(self._relaxation, region)
@@ -133,7 +133,7 @@ class Brancher:
         return self._choose(region, columns, np.array([widths, widths]), blame, trials)
 
     def split_widest(self, region: Region) -> list[Branch] | None:
-        """For a box whose relaxation gives no guidance. None if nothing can be split."""
+        """Split a box whose relaxation gives no guidance. Return None if nothing can be split."""
         return self._halves(region, self._splittable)
 
     def _halves(self, region: Region, columns: Indices) -> list[Branch] | None:

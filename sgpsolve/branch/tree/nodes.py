@@ -111,7 +111,7 @@ class Tree:
             self.stuck = region
 
     def search(self, work: float) -> None:
-        """Until this much work is done, the incumbent improves, or nodes or time run out."""
+        """Search until this much work is done, the incumbent improves, or nodes or time run out."""
         stop, best = self.work + work, self._incumbent.best
         relaxation = self.relaxation
         relaxation.cutoff = self.root.graph.scale.to_column(self._incumbent.cutoff)
@@ -127,7 +127,7 @@ class Tree:
                 self._search_neighbourhood()
 
     def _search_neighbourhood(self) -> None:
-        """Depth first, for designs alone: its boxes stay open in the tree."""
+        """Search depth first, for designs alone. These boxes stay open in the tree."""
         began, best = self.work, self._incumbent.improvements
         region = self._heuristics.neighbourhood(self._last_solution)
         stack = [] if region is None else [whole(region)]
@@ -178,7 +178,7 @@ class Tree:
         return children
 
     def _settle(self, region: Region) -> list[Branch]:
-        """The solution violates only what is convex, or nothing."""
+        """Close or split a box whose solution violates only what is convex, or nothing."""
         relaxation = self.relaxation
         if region.x is not None and not region.is_cut_out:
             relaxation.solve(region, FINAL_ROUNDS, patience=5)
@@ -199,7 +199,7 @@ class Tree:
         return children or []
 
     def _is_empty_in_the_model(self, region: Region) -> bool:
-        """The model's own propagation sees an exact 0 where the graph's rows have rounding."""
+        """Propagate on the model itself, which sees an exact 0 where the graph has rounding."""
         incumbent = self._incumbent
         box = variable_box(self.root._replace(region=region), incumbent.instance.box)
         return incumbent.propagator.narrow(box, incumbent.cutoff, incumbent.deadline) is None

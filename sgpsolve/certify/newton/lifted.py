@@ -122,7 +122,10 @@ class LiftedProblem:
         self.kkt = KktMatrix(shape, jacobian, self._hessian_entries(), deadline)
 
     def _stacked_rows(self) -> TermMatrix:
-        """Each function is a term `v` that comes last but one in its row, and is overwritten."""
+        """Return all the rows.
+
+        A function is the last term but one of its row, and is overwritten.
+        """
         model, functions = self.model, self.functions
         rows = model.rows.scaled(model.row_signs)
         if model.objective_function is not None:  # its gradient is written over these slopes
@@ -208,7 +211,7 @@ class LiftedProblem:
         return LiftedPoint(z, narrower, terms, slopes, rows, sizes, in_logs)
 
     def _narrowed(self, z: Floats, scales: Floats, terms: Floats, slopes: Floats) -> Floats:
-        """As in the check, no scale is more than would alter a tight row by its own size."""
+        """Return the scales, reduced so that none would alter a tight row by more than its size."""
         matrix, magnitudes = self.matrix, np.abs(z)
         near_zero = magnitudes < NEAR_ZERO * scales
         if (magnitudes == scales).all():
@@ -372,5 +375,5 @@ class LiftedProblem:
 
 
 def _value(operator: Operator, v: Floats) -> Floats:
-    """A positive function that has underflowed is kept above 0, where its logarithm exists."""
+    """Evaluate a function. A positive one that has underflowed is kept above 0."""
     return np.maximum(operator.value(v), 1e10 * TINY) if operator.is_positive else operator.value(v)

@@ -128,7 +128,7 @@ class Path:
         return None
 
     def _is_uphill(self, start: State, end: State, ray: Floats) -> bool:
-        """A loss in a trace amount is too small for the values to show, but its slope shows it."""
+        """Tell whether the slope shows a loss in a trace amount, which the values cannot show."""
         problem = self._problem
         before, after = start.point.z[problem.count :], end.point.z[problem.count :]
         errors = HELD * end.point.sizes[problem.defining_rows] / np.abs(after)

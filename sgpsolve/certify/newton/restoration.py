@@ -90,7 +90,7 @@ def cheapness(diagonal: Floats) -> Floats:
 def _gauss_newton_step(
     problem: LiftedProblem, point: LiftedPoint, working: Mask, units: Floats
 ) -> Floats | None:
-    """An unknown on a bound stays there, unless the rows cannot be met without it."""
+    """Return a step that leaves each unknown on its bound, if the rows can be met that way."""
     matrix, terms = problem.matrix, point.terms
     above, below = matrix.row_sums(terms.clip(0)), matrix.row_sums((-terms).clip(0))
     by_ratio = ~marked(matrix.entry_row[~point.in_logs[matrix.entry_column]], matrix.row_count)

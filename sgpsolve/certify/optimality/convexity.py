@@ -10,7 +10,7 @@ from sgpsolve.convexity import proves_global
 
 
 def convexity_test(context: Context, so_far: Passed) -> Passed:
-    """A barrier leaves a trace of a multiplier on each slack row, and the proof needs a true 0."""
+    """Try to prove convexity, ignoring the multipliers that a barrier leaves on slack rows."""
     at, model = so_far.at, context.model
     is_trace = np.abs(at.multipliers) * at.row_sizes < context.tolerance * at.objective_size
     is_slack = -model.directions * at.residuals > NEAR * at.row_sizes

@@ -20,7 +20,7 @@ MOST_ROUNDS = 3
 
 
 def binding(assessor: Assessor, at: Assessment, tolerance: float) -> tuple[Mask, Mask]:
-    """The active constraints, and the variables that rest on a bound.
+    """Return the active constraints, and the variables that rest on a bound.
 
     A barrier method leaves each slack near μ over its multiplier. So one binds if it is tight, if
     its multiplier outweighs its slack, or if it is near and all that balances some variable.
@@ -46,7 +46,7 @@ def binding(assessor: Assessor, at: Assessment, tolerance: float) -> tuple[Mask,
 def _needed_for_balance(
     model: Model, at: Assessment, active: Mask, held: Mask
 ) -> tuple[Mask, Mask]:
-    """The rows and bounds that take up what the objective and the active rows leave unbalanced."""
+    """Mark the rows and bounds that take up what the active rows leave unbalanced."""
     rows, count = model.rows, len(at.x)
     parts = at.slopes * np.concatenate(([model.sense], at.multipliers))[rows.entry_row]
     doubtful = parts * np.concatenate(([False], ~active))[rows.entry_row]

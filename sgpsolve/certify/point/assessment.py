@@ -166,7 +166,10 @@ class Assessor:
         )
 
     def _row_weights(self, multipliers: Floats | None) -> Floats:
-        """Of the rows in the Lagrangian. A multiplier of the wrong sign counts as 0."""
+        """Return the rows' weights in the Lagrangian.
+
+        A multiplier of the wrong sign counts as 0.
+        """
         weights = np.zeros(self.model.rows.row_count)
         weights[0] = self.model.sense
         if self.has_objective and multipliers is not None:
@@ -183,7 +186,7 @@ class Assessor:
     def _violations(
         self, rows: _Rows, errors: Floats, sizes: Floats, found: Extended
     ) -> tuple[Floats, float]:
-        """Of each constraint, and the worst of them."""
+        """Return the violation of each constraint, and the worst of them."""
         violations = np.empty(len(sizes))
         worst = worst_violation(self.model.directions, rows.values[1:], errors, sizes, violations)
         if sizes.min(initial=1.0) <= TINY:
@@ -201,8 +204,10 @@ class Assessor:
         return float(np.fmax.reduce(np.append(divisors, arguments), initial=0.0))
 
     def _may_miss(self, terms: Floats, found: Extended) -> Mask:
-        """The constraints with a term on the wrong side that is not truly 0. If all their terms
-        have underflowed, as in exp(-900) <= exp(-1000), nothing shows that they hold.
+        """Mark the constraints with a term on the wrong side that is not truly 0.
+
+        If all their terms have underflowed, as in exp(-900) <= exp(-1000), nothing shows that they
+        hold.
         """
         matrix = self.model.rows
         is_zero = ((found.point == 0) & ~self.scales.avoids_zero)[matrix.entry_column]
@@ -218,7 +223,7 @@ class Assessor:
         return _Objective(value, size, error, max(error - ROUNDING * gross, 0.0))
 
     def _add_function(self, x: Floats, gradient: Floats, gross: Floats) -> _Objective:
-        """The user's own objective. Its slopes are added to the Lagrangian's in place."""
+        """Evaluate the user's own objective, and add its slopes to the Lagrangian's in place."""
         assert self.model.objective_function is not None
         value, slopes = self.model.objective_function(x)
         gradient += self.model.sense * np.asarray(slopes, float)
@@ -228,7 +233,7 @@ class Assessor:
     def _smoothed_gradient(
         self, x: Floats, terms: Floats, row_weights: Floats, subgradient: Subgradient
     ) -> Gradient:
-        """Of the model with its norms smoothed, charged for what that does to the Lagrangian."""
+        """Return the gradient with the norms smoothed, charged for the change that this makes."""
         products, rows = self.evaluator.rows, self.model.rows
         found = self.evaluator.extend(x, subgradient.shifts)
         bases = found.point[rows.entry_column]
@@ -241,8 +246,10 @@ class Assessor:
     def _noise(
         self, slopes: Floats, weights: Floats, gross: Floats, radius: Floats, size: float
     ) -> Floats:
-        """What rounding may leave of each variable's derivative. NaN, which fails the check, if a
-        part that matters has underflowed or is lost among far larger ones that cancel.
+        """Return what rounding may leave of each variable's derivative.
+
+        NaN, which fails the check, if a part that matters has underflowed or is lost among far
+        larger ones that cancel.
         """
         if self.has_objective and size < TINY * largest(1.0, radius):
             return gross * np.nan

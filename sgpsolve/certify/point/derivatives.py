@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, marked, sum_by
-from sgpsolve.certify.point.evaluation import Evaluator, Extended, Level, Products
+from sgpsolve.certify.point.evaluation import Evaluator, Extended, LevelProducts, Products
 from sgpsolve.core.candidate import Subgradient
 from sgpsolve.core.tolerances import ROUNDING
 
@@ -53,8 +53,9 @@ class ReverseSweep:
             self._noise += sum_by(products.matrix.entry_column, noise, len(self._noise))
 
     def _slope_errors(self, products: Products, slopes: Floats) -> Floats:
-        """What rounding in the intermediates does to the slopes. Beside a divisor it is not
-        forgiven: near 0/0 it would hide any gradient.
+        """Return what rounding in the intermediates does to the slopes.
+
+        Beside a divisor it is not forgiven: near 0/0 it would hide any gradient.
         """
         matrix = products.matrix
         bases = products.inflated(self._found.point, self._found.errors)
@@ -63,7 +64,7 @@ class ReverseSweep:
         quotients = marked(matrix.entry_term[divides], matrix.term_count)
         return np.where(quotients[matrix.entry_term], 0.0, errors)
 
-    def _definition_weights(self, level: Level) -> Floats:
+    def _definition_weights(self, level: LevelProducts) -> Floats:
         members, found = level.members, self._found
         by_value = self._values[self._evaluator.count + members]
         exact = np.where(by_value == 0, 0.0, by_value * found.outer_slopes[members])
@@ -76,8 +77,8 @@ class ReverseSweep:
             self._pieces[int(members[place])] = [float(chosen[place] / by_value[place])]
         return chosen
 
-    def _charges(self, level: Level, exact: Floats, chosen: Floats) -> Floats:
-        """The first-order gain from moving each argument, the way its two weights disagree."""
+    def _charges(self, level: LevelProducts, exact: Floats, chosen: Floats) -> Floats:
+        """Return the first-order gain from moving each argument as its two weights disagree."""
         evaluator, found, members = self._evaluator, self._found, level.members
         columns, matrix, s = (
             evaluator.count + members,
@@ -112,7 +113,7 @@ class ReverseSweep:
         assert parts is not None
         return parts.where(lambda row: bool(row.pieces))[members]
 
-    def _shares(self, level: Level, weights: Floats) -> Floats:
+    def _shares(self, level: LevelProducts, weights: Floats) -> Floats:
         """Under max or min, the terms that attain it share the derivative."""
         row, extreme = level.products.matrix.term_row, self._evaluator.extremes[level.members] != 0
         if not extreme.any():

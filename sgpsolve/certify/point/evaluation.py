@@ -30,20 +30,20 @@ class Products:
         return values
 
     def slopes(self, bases: Floats, values: Floats) -> Floats:
-        """For each entry, the derivative of its term. A root's at 0 is STEEPEST, not infinite."""
+        """Return the derivative of each entry's term. A root's at 0 is STEEPEST, not infinite."""
         slopes = np.empty(len(bases))
         self.termwise.differentiate(bases, values, slopes)
         return slopes
 
     def inflated(self, point: Floats, errors: Floats) -> Floats:
-        """Bases at which every term is at its largest, when each column may be off by `errors`."""
+        """Return the bases that make every term largest, if each column may be off by `errors`."""
         column = self.matrix.entry_column
         moved = np.abs(point[column]) + np.copysign(errors[column], self.matrix.exponents)
         bases: Floats = np.maximum(moved, 0.0)
         return bases
 
 
-class Level(NamedTuple):
+class LevelProducts(NamedTuple):
     """One of the model's levels of intermediates, ready to evaluate."""
 
     members: Indices
@@ -72,7 +72,9 @@ class Evaluator:
         self.model, self.count = model, model.variable_count
         self._held = held if held is not None and held.any() else None
         self.rows = Products(model.rows)
-        self.levels = [Level(own, Products(matrix), terms) for own, matrix, terms in model.levels]
+        self.levels = [
+            LevelProducts(own, Products(matrix), terms) for own, matrix, terms in model.levels
+        ]
         if (parts := model.intermediates) is not None:
             self.extremes = parts.where(lambda row: row.form is Form.LARGEST) * 1.0
             self.extremes -= parts.where(lambda row: row.form is Form.SMALLEST)
@@ -94,7 +96,7 @@ class Evaluator:
         return found
 
     def term_errors(self, products: Products, terms: Floats, found: Extended) -> Floats:
-        """A bound on the rounding in each term: its own, and what its factors bring."""
+        """Return a bound on the rounding in each term: its own, and what its factors bring."""
         sizes = np.abs(terms)
         if not self.levels:
             return EPSILON * sizes
@@ -113,7 +115,7 @@ class Evaluator:
         whole: Mask = fits & ~marked(matrix.entry_term[inexact], matrix.term_count)
         return whole
 
-    def _evaluate_arguments(self, level: Level, found: Extended) -> None:
+    def _evaluate_arguments(self, level: LevelProducts, found: Extended) -> None:
         members, matrix = level.members, level.products.matrix
         terms = found.terms[level.terms] = level.products.of(found.point[matrix.entry_column])
         sums, term_errors = matrix.row_sums(terms), self.term_errors(level.products, terms, found)

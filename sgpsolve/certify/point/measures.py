@@ -29,7 +29,7 @@ ROOM_IN_LOGS = 1e-2
 def worst_violation(
     directions: Floats, residuals: Floats, errors: Floats, sizes: Floats, violations: Floats
 ) -> float:
-    """A row is given the benefit of ordinary rounding, and of no more than that."""
+    """Write each row's violation and return the worst. Only ordinary rounding is forgiven."""
     worst = 0.0
     for i in each(len(directions)):
         excess = where(directions[i] == 0, abs(residuals[i]), directions[i] * residuals[i])
@@ -71,8 +71,10 @@ def extent(terms: Floats) -> tuple[float, float, float, float]:
 def mark_unbalanced(
     at: Assessment, box: Box, avoids_zero: Mask, tolerance: float, unbalanced: Mask
 ) -> float:
-    """The variables that are not balanced and have room to gain. Returns the largest sum of parts
-    times magnitude among the variables inside their bounds."""
+    """Mark the variables that are not balanced and have room to gain.
+
+    Returns the largest sum of parts times magnitude among the variables inside their bounds.
+    """
     x, gradient, gross, scales = at.x, at.gradient, at.gross, at.scales
     lower, upper, least_gain, strongest = box.lower, box.upper, tolerance * at.objective_size, 0.0
     for j in each(len(x)):
@@ -102,7 +104,7 @@ def has_small_cost(
 def mark_binding(
     slacks: Floats, prices: Floats, sizes: Floats, at: Assessment, tolerance: float, binding: Mask
 ) -> None:
-    """The rows or bounds whose relative slack is within the tolerance, or outweighed by a price."""
+    """Mark the rows or bounds whose slack is within the tolerance, or outweighed by a price."""
     objective_size, widest = at.objective_size, tolerance**0.5
     for i in each(len(slacks)):
         outweighed = minimum(abs(prices[i] * sizes[i]) / objective_size, widest)

@@ -77,14 +77,16 @@ class Scales:
         return Sizes(sizes, scales, max(floor, self._least_square(vanishing, magnitudes)))
 
     def _tight_rows(self, residuals: Floats, sizes: Floats) -> Mask:
-        """By row of the term matrix. The objective is never tight."""
+        """Mark the tight rows of the term matrix. The objective is never tight."""
         tight = np.zeros(len(sizes), bool)
         tight[1:] = self._evaluator.model.directions * residuals >= -TIGHT * sizes[1:]
         return tight
 
     def _least_square(self, vanishing: Vanishing, magnitudes: Floats) -> float:
-        """A floor above 1, for the square of a difference from a huge constant, which rounding
-        keeps from 0. In (x^2 - 1e18)^2 it leaves some 1e5.
+        """Return a floor above 1, for the square of a difference from a huge constant, which
+        rounding keeps from 0.
+
+        In (x^2 - 1e18)^2 it leaves some 1e5.
         """
         rows, parts = self._evaluator.model.rows, self._evaluator.model.intermediates
         if parts is None:
@@ -104,7 +106,7 @@ class Scales:
         return float(np.exp(at_rounding.max()) / RESOLUTION)
 
     def _natural_scales(self, found: Extended, magnitudes: Floats) -> Floats:
-        """An intermediate's is the change that the largest term of its argument makes to it."""
+        """Scale each intermediate by the change that its argument's largest term makes."""
         count, scales = self._evaluator.count, magnitudes.copy()
         scales[:count] = np.maximum(scales[:count], self.least)
         for members, products, own_terms in self._evaluator.levels:
@@ -122,7 +124,7 @@ class Scales:
 
 
 def _sole_factors(arguments: TermMatrix, chosen: Mask) -> Mask:
-    """The columns in those of the chosen arguments that are a single term."""
+    """Mark the columns in those of the chosen arguments that are a single term."""
     single = np.bincount(arguments.term_row, minlength=arguments.row_count) == 1
     return marked(
         arguments.entry_column[(chosen & single)[arguments.entry_row]], arguments.column_count

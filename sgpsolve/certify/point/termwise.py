@@ -38,7 +38,7 @@ class Termwise:
         self.rows, self.terms = matrix.row_count, matrix.term_count
 
     def multiply(self, bases: Floats, values: Floats) -> None:
-        """Each term, power by power. `bases` has a value for each entry."""
+        """Multiply out each term, power by power. `bases` has a value for each entry."""
         fill(values, 1.0)
         for k in each(self.entries):
             multiply_at(values, self.term[k], bases[k] ** self.exponents[k])
@@ -50,7 +50,7 @@ class Termwise:
             self._multiply_by_logs(bases, values)
 
     def _multiply_by_logs(self, bases: Floats, values: Floats) -> None:
-        """A partial product may have left the range of floating point though the whole has not."""
+        """Redo the terms whose partial products may have left the range of floating point."""
         logs, signs = np.zeros(self.terms), np.ones(self.terms)
         for k in each(self.entries):
             base, exponent = bases[k], self.exponents[k]
@@ -63,7 +63,7 @@ class Termwise:
             values[t] = where((abs(values[t]) > TINY) & (abs(values[t]) < inf), values[t], by_logs)
 
     def differentiate(self, bases: Floats, values: Floats, slopes: Floats) -> None:
-        """For each entry, the derivative of its term."""
+        """Write the derivative of each entry's term."""
         zeros = 0.0
         for k in each(self.entries):
             slopes[k] = self.exponents[k] * values[self.term[k]] / bases[k]
@@ -72,7 +72,7 @@ class Termwise:
             self._differentiate_at_zeros(bases, slopes)
 
     def _differentiate_at_zeros(self, bases: Floats, slopes: Floats) -> None:
-        """From each term without its zero factors, and the order to which those vanish."""
+        """Work from each term without its zero factors, and the order to which those vanish."""
         others, rest, orders = np.empty(self.entries), np.empty(self.terms), np.zeros(self.terms)
         for k in each(self.entries):
             others[k] = where(bases[k] == 0, 1.0, bases[k])
@@ -91,13 +91,13 @@ class Termwise:
             add_at(magnitudes, self.column[k], abs(part))
 
     def count_factors(self, chosen: Mask, counts: Floats) -> None:
-        """How many of the chosen columns each term has."""
+        """Count the chosen columns in each term."""
         fill(counts, 0.0)
         for k in each(self.entries):
             add_at(counts, self.term[k], chosen[self.column[k]])
 
     def largest_terms(self, values: Floats, sizes: Floats) -> None:
-        """The magnitude of each row's largest term, and at least TINY."""
+        """Find the magnitude of each row's largest term, which is at least TINY."""
         fill(sizes, TINY)
         for t in each(self.terms):
             maximum_at(sizes, self.term_row[t], abs(values[t]))

@@ -56,7 +56,7 @@ def refuse_bad_function(model: Model, box: Box, given: Floats) -> None:
 
 
 def gradient_mismatch(model: Model, box: Box, x: Floats) -> str | None:
-    """A clause about the first variable whose derivative is clearly wrong at x, if any is."""
+    """Return a clause about the first variable whose derivative is clearly wrong at x."""
     if model.objective_function is None:
         return None
     point = _Differences(box, model.objective_function, x)
@@ -92,7 +92,7 @@ class _Differences:
         return trials
 
     def _trial(self, j: int, step: float) -> _Trial | None:
-        """None outside the function's domain, which may end before the bounds do."""
+        """Evaluate the function, or return None outside its domain."""
         moved = self._x.copy()
         moved[j] += step
         step = moved[j] - self._x[j]
@@ -110,7 +110,7 @@ class _Differences:
 
 
 def _steady_miss(trials: Sequence[_Trial]) -> float | None:
-    """A miss that two steps in a row show, and that no other step shows to be far smaller."""
+    """Return a miss that two steps in a row show, and no other step shows to be far smaller."""
     least = min((abs(trial.miss) + trial.rounding for trial in trials), default=0.0)
     for short, long in pairwise(trials[1:]):
         same = math.isclose(short.miss, long.miss, rel_tol=SAME_MISS)
@@ -120,7 +120,7 @@ def _steady_miss(trials: Sequence[_Trial]) -> float | None:
 
 
 def _unpacked(returned: Any, count: int) -> tuple[float, Floats]:
-    """The gradient is copied, since the function may fill the same array on each call."""
+    """Return the value and a copy of the gradient, whose array the function may use again."""
     remedy = "Return (value, gradient): a number, and an array with an entry for each variable"
     try:
         given, slopes = returned

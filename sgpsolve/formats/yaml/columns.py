@@ -31,7 +31,7 @@ class _Source(NamedTuple):
         return f"{self.table}.{self.column.name}"
 
 
-class Columns:
+class ColumnReader:
     """A column goes by `table.column`, and by its own name wherever that is not ambiguous."""
 
     def __init__(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sgpsolve.formats.syntax.members import Index, element_name
 from sgpsolve.formats.syntax.scope import Announcement, Scope
-from sgpsolve.formats.yaml.columns import Columns
+from sgpsolve.formats.yaml.columns import ColumnReader
 from sgpsolve.formats.yaml.constants import ConstantEntry, ConstantMaker, has_attributes
 from sgpsolve.formats.yaml.entries import Elements, Entry
 from sgpsolve.formats.yaml.keys import read_keys
@@ -80,7 +80,7 @@ class Declarations:
         entries = self._announced(
             sets=sets, constants=self._constants, variables=variables, definitions=definitions
         )
-        self._columns = Columns(sections["tables"], scope, self.maker, files)
+        self._columns = ColumnReader(sections["tables"], scope, self.maker, files)
         schedule = Schedule(scope)
         for rank, entry in enumerate(entries):
             if entry.read_at_once():

@@ -13,7 +13,7 @@ from sgpsolve.formats.syntax.scope import Scope
 from sgpsolve.formats.syntax.tokens import canonical, is_name
 from sgpsolve.formats.yaml.layout import assigned
 from sgpsolve.formats.yaml.nodes import Node, Scalar
-from sgpsolve.formats.yaml.schedule import Schedule, Task
+from sgpsolve.formats.yaml.schedule import PendingEntry, Schedule
 from sgpsolve.formats.yaml.values import Reader, reader_of
 from sgpsolve.modeling import limits
 from sgpsolve.modeling.errors import InputError, quoted
@@ -45,7 +45,7 @@ class Entry(ABC):
         """Whether the entry is so simple that it has now been read, with no need of a task."""
         return False
 
-    def task(self, schedule: Schedule, rank: int) -> Task:
+    def task(self, schedule: Schedule, rank: int) -> PendingEntry:
         def list_elements(_: Index | None) -> None:
             elements = self.prepare(self._elements())
             if self.is_indexed and self.name not in self.scope.singles:
@@ -55,12 +55,12 @@ class Entry(ABC):
                 self.reserved(index)
             self.scope.unlisted[self.name] -= 1
             for index, running in elements.items():
-                schedule.attempt(Task(self.name, index, self.key.line, rank, running, read))
+                schedule.attempt(PendingEntry(self.name, index, self.key.line, rank, running, read))
 
         def read(index: Index | None) -> None:
             self.read(index or ())
 
-        return Task(self.name, None, self.key.line, rank, {}, list_elements)
+        return PendingEntry(self.name, None, self.key.line, rank, {}, list_elements)
 
     @abstractmethod
     def prepare(self, elements: Elements) -> Elements:

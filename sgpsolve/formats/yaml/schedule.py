@@ -22,7 +22,7 @@ _LINKS_SHOWN = 8
 
 
 @dataclass(slots=True, eq=False)
-class Task:
+class PendingEntry:
     name: str
     index: Index | None
     line: int
@@ -36,12 +36,12 @@ class Task:
 class Schedule:
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
-        self._aside: dict[str, dict[Index | None, list[Task]]] = {}
-        self._ready: list[tuple[int, int, Task]] = []
+        self._aside: dict[str, dict[Index | None, list[PendingEntry]]] = {}
+        self._ready: list[tuple[int, int, PendingEntry]] = []
         self._order = count()
         self._failed: set[int] = set()
 
-    def attempt(self, task: Task) -> None:
+    def attempt(self, task: PendingEntry) -> None:
         """An error ends the entry that the task belongs to, so that it is reported once."""
         if task.rank in self._failed:
             return
@@ -72,11 +72,11 @@ class Schedule:
                 self.attempt(heapq.heappop(self._ready)[2])
         self._scope.indices, self._scope.rank, self._scope.repeats = {}, float("inf"), 1
 
-    def _wake(self, tasks: list[Task]) -> None:
+    def _wake(self, tasks: list[PendingEntry]) -> None:
         for task in tasks:
             heapq.heappush(self._ready, (task.tries, next(self._order), task))
 
-    def _fail(self, task: Task) -> None:
+    def _fail(self, task: PendingEntry) -> None:
         self._failed.add(task.rank)
         self._scope.broken.add(task.name)
         for tasks in self._aside.pop(task.name, {}).values():
@@ -84,7 +84,7 @@ class Schedule:
 
     def _report_cycle(self) -> bool:
         """Whether anything was still aside."""
-        needs: dict[Target, tuple[Task, Target]] = {
+        needs: dict[Target, tuple[PendingEntry, Target]] = {
             (task.name, task.index): (task, (name, index))
             for name, waiting in self._aside.items()
             for index, tasks in waiting.items()
@@ -93,7 +93,7 @@ class Schedule:
         }
         if not needs:
             return False
-        path: dict[Target, Task] = {}
+        path: dict[Target, PendingEntry] = {}
         target = next(iter(needs))
         while target not in path:
             path[target], target = needs[target]
@@ -105,7 +105,7 @@ class Schedule:
         return True
 
 
-def _cycle_error(cycle: list[Task]) -> InputError:
+def _cycle_error(cycle: list[PendingEntry]) -> InputError:
     names = [element_name(task.name, task.index or ()) for task in cycle]
     if len(names) > _LINKS_SHOWN:
         names[_LINKS_SHOWN - 2 : -1] = ["..."]

@@ -85,8 +85,8 @@ class LineSearch:
             slope -= total(direction.gaps[k] / point.gaps[k])
         if iterate.slack_cost:
             for j in each(iterate.count):
-                pull = iterate.proximal_weights[j] * (point.w[j] - iterate.origin[j])
-                slope += total(pull * direction.w[j])
+                proximal = iterate.proximal_weights[j] * (point.w[j] - iterate.origin[j])
+                slope += total(proximal * direction.w[j])
             for j in each(iterate.count, iterate.size):
                 slope += iterate.slack_cost * total(direction.w[j])
         return float(self._changes[0] + iterate.barrier * slope)

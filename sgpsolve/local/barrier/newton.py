@@ -51,8 +51,8 @@ class Newton:
         copy(self.gradient, iterate.gradient)
         if iterate.slack_cost:
             for j in each(iterate.count):
-                pull = iterate.proximal_weights[j] * (point.w[j] - iterate.origin[j])
-                self.gradient[j] += iterate.barrier * pull
+                proximal = iterate.proximal_weights[j] * (point.w[j] - iterate.origin[j])
+                self.gradient[j] += iterate.barrier * proximal
             for j in each(iterate.count, iterate.size):
                 self.gradient[j] += iterate.barrier * iterate.slack_cost
         for i in each(1, iterate.row_count):

@@ -8,7 +8,7 @@ from sgpsolve.algebra.arrays import Floats
 from sgpsolve.local.thesis.ggp import GgpEngine
 from sgpsolve.local.thesis.kelley import Cut, GeometricProgram
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian
-from sgpsolve.local.thesis.log_program import Point
+from sgpsolve.local.thesis.log_program import LogPoint
 
 LEAST_SHARE = 1e-9
 """The least α of (3.29). The exponent 2/α is the method's weakness: it is infinite where an
@@ -27,7 +27,7 @@ class BoundedPenalties(GeometricProgram):
     """
 
     def __init__(
-        self, lagrangian: AugmentedLagrangian, anchor: Point, radius: float, kept: list[Cut]
+        self, lagrangian: AugmentedLagrangian, anchor: LogPoint, radius: float, kept: list[Cut]
     ) -> None:
         program = lagrangian.program
         equalities = np.arange(1, 1 + program.equality_count)
@@ -41,7 +41,7 @@ class BoundedPenalties(GeometricProgram):
         self._slopes = (1 - self._shares)[..., None] * anchor.condensed.exponents[self._rows[::-1]]
         super().__init__(lagrangian, anchor, radius, kept)
 
-    def _objective_side(self, point: Point, side: int) -> tuple[float, Floats]:
+    def _objective_side(self, point: LogPoint, side: int) -> tuple[float, Floats]:
         penalties = self.lagrangian.penalties
         log, slope = self._log_of_terms(point, side, 0 * penalties)
         if side or not len(penalties):
@@ -51,7 +51,7 @@ class BoundedPenalties(GeometricProgram):
         total = float(np.logaddexp.reduce(logs))
         return total, np.exp(logs - total) @ np.vstack((slope, 2 * slopes_u))
 
-    def _least_u(self, point: Point) -> tuple[Floats, Floats]:
+    def _least_u(self, point: LogPoint) -> tuple[Floats, Floats]:
         """ln u and its gradient: the larger of ln E/α (3.31) and ln F/β (3.32)."""
         condensed = self._logs + self._slopes @ (point.z - self.anchor.z)
         bounds = self._log_u + (point.condensed.logs[self._rows] - condensed) / self._shares

@@ -15,7 +15,7 @@ from sgpsolve.local.protocol import Stop, Unsupported
 from sgpsolve.local.thesis.kelley import Cut, GeometricProgram, Solution
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian, Descent
 from sgpsolve.local.thesis.linear_program import LinearSolver
-from sgpsolve.local.thesis.log_program import Point
+from sgpsolve.local.thesis.log_program import LogPoint
 from sgpsolve.local.thesis.partial_dual import PartialDualEngine
 from sgpsolve.local.thesis.phase_one import FEASIBILITY
 from sgpsolve.local.thesis.translation import Translation
@@ -71,7 +71,7 @@ class GgpSolver:
         self.programs_left = MOST_LINEAR_PROGRAMS
 
     def descend(
-        self, lagrangian: AugmentedLagrangian, start: Point, multipliers: Floats, accuracy: float
+        self, lagrangian: AugmentedLagrangian, start: LogPoint, multipliers: Floats, accuracy: float
     ) -> Descent:
         point, radius = start, 1.0
         kept: list[Cut] = []

@@ -12,7 +12,7 @@ from sgpsolve.core.tolerances import TINY
 from sgpsolve.local.protocol import Stop
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian
 from sgpsolve.local.thesis.linear_program import LinearSolver
-from sgpsolve.local.thesis.log_program import Point
+from sgpsolve.local.thesis.log_program import LogPoint
 
 LEAST_X0 = 0.01
 """C of (3.34b) keeps the objective variable at least this part of the objective's terms. A larger
@@ -31,7 +31,7 @@ class Cut(NamedTuple):
     """The tangent to one numerator. Constraint 0 is the one that holds the objective."""
 
     constraint: int
-    point: Point
+    point: LogPoint
 
 
 class Sides(NamedTuple):
@@ -42,7 +42,7 @@ class Sides(NamedTuple):
 
 
 class Solution(NamedTuple):
-    point: Point
+    point: LogPoint
     multipliers: Floats
     binding: list[Cut]
     excess: Floats
@@ -58,7 +58,7 @@ class GeometricProgram:
     """Minimise x0 subject to ℓ + C <= x0 and the inequalities, condensed at `anchor`."""
 
     def __init__(
-        self, lagrangian: AugmentedLagrangian, anchor: Point, radius: float, kept: list[Cut]
+        self, lagrangian: AugmentedLagrangian, anchor: LogPoint, radius: float, kept: list[Cut]
     ) -> None:
         self.lagrangian, self.program = lagrangian, lagrangian.program
         self.anchor, self.radius = anchor, radius
@@ -133,14 +133,14 @@ class GeometricProgram:
     def _condensed(self, z: Floats) -> Floats:
         return self.denominators.logs + self.denominators.slopes @ (z - self.anchor.z)
 
-    def _add(self, point: Point, constraints: list[int]) -> None:
+    def _add(self, point: LogPoint, constraints: list[int]) -> None:
         numerators = self._sides(point, 0)
         at_anchor = numerators.logs + numerators.slopes @ (self.anchor.z - point.z)
         self.cuts += [Cut(constraint, point) for constraint in constraints]
         self.normals += list((numerators.slopes - self.denominators.slopes)[constraints])
         self.slacks += (self.denominators.logs - at_anchor)[constraints].tolist()
 
-    def _sides(self, point: Point, side: int) -> Sides:
+    def _sides(self, point: LogPoint, side: int) -> Sides:
         """Numerators (side 0) or denominators (side 1)."""
         program = self.program
         rows = side * program.row_count + np.r_[0, program.inequalities]
@@ -149,11 +149,11 @@ class GeometricProgram:
             logs[0], slopes[0] = self._objective_side(point, side)
         return Sides(logs, slopes)
 
-    def _objective_side(self, point: Point, side: int) -> tuple[float, Floats]:
+    def _objective_side(self, point: LogPoint, side: int) -> tuple[float, Floats]:
         """The logarithm of one side of ℓ + C <= x0, and its gradient."""
         return self._log_of_terms(point, side, self.lagrangian.penalties)
 
-    def _log_of_terms(self, point: Point, side: int, penalties: Floats) -> tuple[float, Floats]:
+    def _log_of_terms(self, point: LogPoint, side: int, penalties: Floats) -> tuple[float, Floats]:
         """With h = P - Q, the penalty gives P² + Q² to one side and 2PQ to the other (3.35).
 
         Neither is multiplied out: a condensation needs only the value and the gradient (3.36).

@@ -10,7 +10,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.local.protocol import Stop
-from sgpsolve.local.thesis.log_program import LogProgram, Point
+from sgpsolve.local.thesis.log_program import LogPoint, LogProgram
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,14 +21,14 @@ class AugmentedLagrangian:
     multipliers: Floats
     penalties: Floats
     """K·w for each equality."""
-    is_enough: Callable[[Point], bool] = lambda point: False
+    is_enough: Callable[[LogPoint], bool] = lambda point: False
     """Whether a point will do although it is no minimum, as in Phase I once it is feasible."""
 
-    def value(self, point: Point) -> float:
+    def value(self, point: LogPoint) -> float:
         h = point.values[self.program.equalities]
         return float(point.values[0] + (self.multipliers + self.penalties * h) @ h)
 
-    def row_weights(self, point: Point, inequality_multipliers: Floats) -> Floats:
+    def row_weights(self, point: LogPoint, inequality_multipliers: Floats) -> Floats:
         """1, λ + 2Kwh and μ: the gradient (5.2) is the rows' gradients weighted by these."""
         program = self.program
         weights = np.empty(program.row_count)
@@ -38,17 +38,17 @@ class AugmentedLagrangian:
         weights[program.inequalities] = inequality_multipliers
         return weights
 
-    def hessian(self, point: Point, row_weights: Floats) -> Floats:
+    def hessian(self, point: LogPoint, row_weights: Floats) -> Floats:
         hessian = self.program.hessian(point, row_weights)
         if self.program.equality_count:
             jacobian = point.gradients[self.program.equalities]
             hessian += (jacobian.T * (2 * self.penalties)) @ jacobian
         return hessian
 
-    def optimality_error(self, point: Point, inequality_multipliers: Floats) -> float:
+    def optimality_error(self, point: LogPoint, inequality_multipliers: Floats) -> float:
         return self.program.optimality_error(point, self.row_weights(point, inequality_multipliers))
 
-    def has_settled(self, previous: Point, point: Point, accuracy: float) -> bool:
+    def has_settled(self, previous: LogPoint, point: LogPoint, accuracy: float) -> bool:
         """The stopping rule of section 4.4.5: small relative changes in both the cost and x."""
         before, after = self.value(previous), self.value(point)
         cost_change = abs(after - before) / max(
@@ -61,7 +61,7 @@ class Descent(NamedTuple):
     """Where a solver left the subproblem. INFEASIBLE asks for Phase I; STALLED is inexact."""
 
     stop: Stop
-    point: Point
+    point: LogPoint
     multipliers: Floats
     """μ, of the inequalities."""
 
@@ -78,5 +78,5 @@ class Solver(Protocol):
     """The factor on the default mode's penalty weights that suits it."""
 
     def descend(
-        self, lagrangian: AugmentedLagrangian, start: Point, multipliers: Floats, accuracy: float
+        self, lagrangian: AugmentedLagrangian, start: LogPoint, multipliers: Floats, accuracy: float
     ) -> Descent: ...

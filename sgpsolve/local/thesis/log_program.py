@@ -20,7 +20,7 @@ SCALE_DRIFT = 10.0
 Each new scale changes the subproblem, so it should be rare."""
 
 
-class Point(NamedTuple):
+class LogPoint(NamedTuple):
     """Every row at one z: the objective, then the equalities h, then the inequalities g."""
 
     z: Floats
@@ -63,7 +63,7 @@ class LogProgram:
         self._any_plain = bool(self.plain.any())
         self._ones = np.ones(2 * self.row_count)
 
-    def at(self, z: Floats) -> Point:
+    def at(self, z: Floats) -> LogPoint:
         condensed, rows = self.sides.condense(z), self.row_count
         amounts, slopes, factors = condensed.logs, condensed.exponents, self._ones
         if self._any_plain:
@@ -81,9 +81,9 @@ class LogProgram:
             cost_slope = 1 / math.hypot(cost, self.objective_scale)
             values[0] = math.asinh(cost / self.objective_scale)
             gradients[0] *= cost_slope
-        return Point(z, values, gradients, condensed, factors, cost, cost_slope)
+        return LogPoint(z, values, gradients, condensed, factors, cost, cost_slope)
 
-    def hessian(self, point: Point, weights: Floats) -> Floats:
+    def hessian(self, point: LogPoint, weights: Floats) -> Floats:
         """Of the objective plus each other row times its weight. `weights[0]` is 1."""
         signed = np.concatenate((weights, -weights))
         if self._any_plain:
@@ -100,24 +100,24 @@ class LogProgram:
             hessian -= (point.cost * point.cost_slope * gradient)[:, None] * gradient
         return hessian
 
-    def cost_size(self, point: Point) -> float:
-        """What errors in the objective are measured against, in the units of `Point.cost`."""
+    def cost_size(self, point: LogPoint) -> float:
+        """What errors in the objective are measured against, in the units of `LogPoint.cost`."""
         if self.function is not None:
             return max(abs(point.cost), self.function_floor)
         return float(max(point.factors[0], point.factors[self.row_count]))
 
-    def row_sizes(self, point: Point) -> Floats:
-        """The same for every row, in the units of `Point.values`."""
+    def row_sizes(self, point: LogPoint) -> Floats:
+        """The same for every row, in the units of `LogPoint.values`."""
         sizes = np.maximum(point.factors[: self.row_count], point.factors[self.row_count :])
         sizes = np.maximum(sizes, self.least_sizes)
         sizes[0] = max(self.cost_size(point) * point.cost_slope, TINY)
         return sizes
 
-    def infeasibility(self, point: Point) -> float:
+    def infeasibility(self, point: LogPoint) -> float:
         """The largest violation of an inequality."""
         return float(point.values[self.inequalities].max(initial=0.0))
 
-    def optimality_error(self, point: Point, weights: Floats) -> float:
+    def optimality_error(self, point: LogPoint, weights: Floats) -> float:
         """How far the inequalities and bounds are from the Kuhn-Tucker conditions.
 
         `weights` are 1 and the multipliers. The Lagrangian's slopes count in proportion to the
@@ -129,7 +129,7 @@ class LogProgram:
         gain += weights[self.inequalities] @ np.abs(point.values[self.inequalities])
         return max(float(gain) / self.error_unit(point), self.infeasibility(point))
 
-    def error_unit(self, point: Point) -> float:
+    def error_unit(self, point: LogPoint) -> float:
         """The size of row 0. A subproblem does not chase an objective far below its scale."""
         least = (self.objective_scale or 1e-290) / SCALE_DRIFT
         return max(self.cost_size(point), least) * point.cost_slope
@@ -141,7 +141,7 @@ class LogProgram:
         slopes = x * gradient
         return (value if math.isfinite(value + slopes.sum()) else math.nan), slopes
 
-    def _function_hessian(self, point: Point) -> Floats:
+    def _function_hessian(self, point: LogPoint) -> Floats:
         """By differences of the gradient, each taken towards the inside of the bounds."""
         steps = np.where(point.z + DIFFERENCE_STEP <= self.upper, 1, -1) * DIFFERENCE_STEP
         hessian = np.zeros((len(steps), len(steps)))

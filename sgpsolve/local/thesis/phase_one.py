@@ -7,12 +7,12 @@ import numpy as np
 from sgpsolve.local.protocol import Stop
 from sgpsolve.local.thesis.condensation import Posynomials
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian, Solver
-from sgpsolve.local.thesis.log_program import LogProgram, Point
+from sgpsolve.local.thesis.log_program import LogPoint, LogProgram
 
 FEASIBILITY = 1e-6  # ε_IN of section 5.4.4
 
 
-def find_feasible(program: LogProgram, start: Point, solver: Solver) -> tuple[Stop, Point]:
+def find_feasible(program: LogProgram, start: LogPoint, solver: Solver) -> tuple[Stop, LogPoint]:
     """CONVERGED with a point that meets the inequalities, or why there is none.
 
     The method is local, so INFEASIBLE means only that the violation is at a minimum.
@@ -21,7 +21,7 @@ def find_feasible(program: LogProgram, start: Point, solver: Solver) -> tuple[St
     none = np.zeros(0)
     log_omega = np.maximum(start.values[program.inequalities], 0.0)
 
-    def is_feasible(point: Point) -> bool:
+    def is_feasible(point: LogPoint) -> bool:
         violations = point.values[1:] + point.z[len(start.z) :]
         return bool(violations.max() <= FEASIBILITY / 2)
 

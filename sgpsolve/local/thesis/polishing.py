@@ -9,7 +9,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices
 from sgpsolve.core.tolerances import TINY
-from sgpsolve.local.thesis.log_program import LogProgram, Point
+from sgpsolve.local.thesis.log_program import LogPoint, LogProgram
 
 MOST_STEPS = 8
 """Quadratic convergence takes an error of 0.3 to rounding in five or six."""
@@ -31,14 +31,14 @@ that comes from differences."""
 
 
 class Polished(NamedTuple):
-    point: Point | None
+    point: LogPoint | None
     """None if the active set was wrong or the start too far away."""
     weights: Floats
     steps: int
 
 
 def polish(
-    program: LogProgram, point: Point, weights: Floats, tolerance: float, deadline: float
+    program: LogProgram, point: LogPoint, weights: Floats, tolerance: float, deadline: float
 ) -> Polished:
     """`weights` are 1 and the multipliers. A row is active if it is an equality or has one."""
     weights = weights.copy()
@@ -68,7 +68,7 @@ def polish(
     return Polished(None, weights, steps)
 
 
-def fit_multipliers(program: LogProgram, point: Point, weights: Floats) -> Floats:
+def fit_multipliers(program: LogProgram, point: LogPoint, weights: Floats) -> Floats:
     """The weights nearest to these that best balance the gradients, without moving the point.
 
     For a large K, λ + 2K·h magnifies every error in h, and makes a good point look poor.
@@ -80,7 +80,7 @@ def fit_multipliers(program: LogProgram, point: Point, weights: Floats) -> Float
     return _with_right_signs(program, fitted)
 
 
-def _active_set(program: LogProgram, point: Point, weights: Floats) -> tuple[Indices, Indices]:
+def _active_set(program: LogProgram, point: LogPoint, weights: Floats) -> tuple[Indices, Indices]:
     """The active rows, and the variables that are off their bounds."""
     is_active = weights > 0
     is_active[: 1 + program.equality_count] = True
@@ -117,7 +117,7 @@ def _newton_step(
     return step, -(gradient + hessian @ step) @ inverse
 
 
-def _error(program: LogProgram, point: Point, weights: Floats) -> float:
+def _error(program: LogProgram, point: LogPoint, weights: Floats) -> float:
     violations = (np.abs(point.values) / program.row_sizes(point))[program.equalities]
     return max(program.optimality_error(point, weights), float(violations.max(initial=0.0)))
 
@@ -128,7 +128,7 @@ def _with_right_signs(program: LogProgram, weights: Floats) -> Floats:
     return weights
 
 
-def _is_wrong_set(program: LogProgram, point: Point, weights: Floats, active: Indices) -> bool:
+def _is_wrong_set(program: LogProgram, point: LogPoint, weights: Floats, active: Indices) -> bool:
     """Whether an active inequality has a negative multiplier, or another one is violated."""
     margins = -point.values
     margins[active] = weights[active]

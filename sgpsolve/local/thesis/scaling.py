@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
-from sgpsolve.local.thesis.log_program import SCALE_DRIFT, LogProgram, Point
+from sgpsolve.local.thesis.log_program import SCALE_DRIFT, LogPoint, LogProgram
 
 LEAST_SLOPE = 1e-2
 """An equality whose terms cancel in its gradient is still given this slope, relative to them,
@@ -18,7 +18,7 @@ MULTIPLIER_DAMPING = 0.1
 """Added to the Gram matrix of unit normals. It shrinks a well-determined λ by only a tenth."""
 
 
-def new_objective_scale(program: LogProgram, point: Point, least_ratio: float) -> float | None:
+def new_objective_scale(program: LogProgram, point: LogPoint, least_ratio: float) -> float | None:
     """The objective's present size, if its scale is missing or has drifted from that.
 
     It is at least `least_ratio` times the old scale.
@@ -30,7 +30,7 @@ def new_objective_scale(program: LogProgram, point: Point, least_ratio: float) -
     return size if scale is None or not 1 / SCALE_DRIFT <= size / scale <= SCALE_DRIFT else None
 
 
-def has_outrun_its_scale(program: LogProgram, point: Point) -> bool:
+def has_outrun_its_scale(program: LogProgram, point: LogPoint) -> bool:
     """Whether the objective has fallen so far, with the equalities met, that the penalties dwarf
     it. Going on without a new scale would mean creeping along a narrow valley."""
     if program.cost_size(point) >= (program.objective_scale or 0.0) / SCALE_DRIFT**3:
@@ -38,13 +38,13 @@ def has_outrun_its_scale(program: LogProgram, point: Point) -> bool:
     return bool((np.abs(point.values[program.equalities]) < NEARLY_MET).all())
 
 
-def function_floor(start: Point) -> float:
+def function_floor(start: LogPoint) -> float:
     """A size for a user's function near zero, where it has no terms to be measured by."""
     size = max(abs(start.cost), float(np.abs(start.gradients[0]).max(initial=0.0)))
     return size if 0 < size < 1 else 1.0
 
 
-def penalty_weights(program: LogProgram, point: Point) -> Floats:
+def penalty_weights(program: LogProgram, point: LogPoint) -> Floats:
     """w such that missing an equality by a distance d in z costs d² of the objective."""
     sizes = program.row_sizes(point)
     jacobian = point.gradients[program.equalities]
@@ -54,7 +54,7 @@ def penalty_weights(program: LogProgram, point: Point) -> Floats:
     return weights
 
 
-def estimate_multipliers(program: LogProgram, point: Point) -> Floats:
+def estimate_multipliers(program: LogProgram, point: LogPoint) -> Floats:
     """The λ that best cancels the objective's gradient, damped where equalities are dependent."""
     free = (point.z > program.lower) & (point.z < program.upper)
     jacobian = point.gradients[program.equalities] * free

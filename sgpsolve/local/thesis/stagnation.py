@@ -8,7 +8,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats
 from sgpsolve.local.protocol import Stop
-from sgpsolve.local.thesis.log_program import LogProgram, Point
+from sgpsolve.local.thesis.log_program import LogPoint, LogProgram
 from sgpsolve.local.thesis.translation import Translation
 
 CLEAR_FALL = 0.9
@@ -35,7 +35,7 @@ class Stagnation:
     def __init__(self, program: LogProgram) -> None:
         self._program, self._least_violation, self._setbacks = program, math.inf, 0
 
-    def observe(self, point: Point, weights: Floats, violation: float, tolerance: float) -> bool:
+    def observe(self, point: LogPoint, weights: Floats, violation: float, tolerance: float) -> bool:
         """Whether to give up after a subproblem that ended here. `weights` are 1, λ and μ."""
         if tolerance < violation < CLEAR_FALL * self._least_violation:
             self._least_violation, self._setbacks = violation, 0
@@ -47,7 +47,7 @@ class Stagnation:
         return not program.equality_count or self._setbacks >= MOST_SETBACKS
 
 
-def explained(stop: Stop, point: Point, translation: Translation) -> tuple[Stop, str]:
+def explained(stop: Stop, point: LogPoint, translation: Translation) -> tuple[Stop, str]:
     """The stop as the caller should take it, and a clause that says what went wrong."""
     if stop is Stop.ITERATION_LIMIT:  # the solver's own allowance, which no option raises
         return Stop.STALLED, _SLOW

@@ -11,7 +11,7 @@ from sgpsolve.core.program import Program
 from sgpsolve.core.tolerances import TINY
 from sgpsolve.local.protocol import Unsupported
 from sgpsolve.local.thesis.condensation import Posynomials
-from sgpsolve.local.thesis.log_program import LogProgram, Point
+from sgpsolve.local.thesis.log_program import LogPoint, LogProgram
 
 LARGEST_DENSE = 2e7
 """Entries in any one dense array. A few such arrays, of 160 MB each, are alive at once."""
@@ -95,23 +95,23 @@ class Translation:
         x = np.where(on_lower, program.lower, np.where(on_upper, program.upper, np.exp(z)))
         return np.minimum(np.maximum(x, program.lower), program.upper)
 
-    def objective(self, point: Point) -> float:
+    def objective(self, point: LogPoint) -> float:
         if self.log_program.plain[0]:
             return point.cost + self._constant
         size = math.exp(min(-point.cost if self._has_q[0] else point.cost, 700.0))
         return self._constant + size * (int(self._has_p[0]) - int(self._has_q[0]))
 
-    def to_multipliers(self, point: Point, multipliers: Floats) -> Floats:
+    def to_multipliers(self, point: LogPoint, multipliers: Floats) -> Floats:
         """The program's multipliers, from those of the equalities and then the inequalities."""
         own = np.zeros(self.program.constraint_count)
         own[self._rows[1:] - 1] = multipliers * self._units(point) * self.has_objective
         return own
 
-    def from_multipliers(self, point: Point, own: Floats) -> Floats:
+    def from_multipliers(self, point: LogPoint, own: Floats) -> Floats:
         multipliers: Floats = own[self._rows[1:] - 1] / self._units(point)
         return multipliers
 
-    def _units(self, point: Point) -> Floats:
+    def _units(self, point: LogPoint) -> Floats:
         """The program's multiplier for each unit of ours: near 0, ln P - ln Q is (P - Q)/P."""
         logs = self.log_program
         p, q = point.condensed.logs[: logs.row_count], point.condensed.logs[logs.row_count :]

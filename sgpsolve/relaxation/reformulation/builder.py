@@ -100,7 +100,7 @@ class Builder:
         self.rows.append((row, low - constant, high - constant))
 
     def imply(self, expression: Affine, low: float, high: float) -> None:
-        """A row that follows from the others, and is there to help propagation."""
+        """Add a row that follows from the others, and is there to help propagation."""
         self._implied.add(len(self.rows))
         self.constrain(expression, low, high)
 
@@ -135,7 +135,7 @@ class Builder:
         return self._known[curve, column]
 
     def multiply(self, a: int, b: int) -> int:
-        """Of two different columns."""
+        """Return the column of the product of two different columns."""
         pair = min(a, b), max(a, b)
         if pair not in self.products:
             ends = product(self.lower[a], self.upper[a], self.lower[b], self.upper[b])
@@ -192,7 +192,7 @@ class Builder:
         return np.array([-1 in moves for moves in wanted]), np.array([1 in m for m in wanted])
 
     def _inputs(self, source: Source, k: int) -> list[tuple[int, int]]:
-        """The columns in a definition, each with the sign of its effect, or 0 if that varies."""
+        """Return the columns in a definition, each with the sign of its effect or else 0."""
         if source is Source.THRESHOLD:
             return []
         if source is Source.ROW:

@@ -80,7 +80,7 @@ class Operations(Builder):
         return self.power(a, 2.0) if a == b else self.multiply(a, b)
 
     def product(self, factors: dict[int, float]) -> Affine:
-        """Of columns, each with its exponent, kept convex or concave where it is."""
+        """Multiply powers of columns, keeping the product convex or concave where it is."""
         if not factors:
             return {CONSTANT: 1.0}
         above = {j: a for j, a in factors.items() if a > 0}
@@ -123,7 +123,7 @@ class Operations(Builder):
         )
 
     def norm(self, squares: Affine) -> int:
-        """The root u of a sum of squares, which is convex: u = Σ c·s²/u, in perspectives."""
+        """Return the root u of a sum of squares, written with perspectives as u = Σ c·s²/u."""
         known = len(self.lower)
         root = self.power(self.as_column(squares), 0.5)
         if root >= known:
@@ -135,7 +135,7 @@ class Operations(Builder):
         return root
 
     def largest(self, parts: Sequence[Affine]) -> Affine:
-        """By max(a, b) = (a + b + |a - b|)/2."""
+        """Return the maximum, by max(a, b) = (a + b + |a - b|)/2."""
         if len(parts) == 1:
             return parts[0]
         a, b = self.largest(parts[: len(parts) // 2]), self.largest(parts[len(parts) // 2 :])
@@ -150,7 +150,7 @@ class Operations(Builder):
         return {peak: 1.0}
 
     def log_sum_exp(self, parts: Sequence[Affine]) -> Affine:
-        """By ln(e^u + e^v) = v + softplus(u - v), two halves at a time."""
+        """Return ln Σ exp, two halves at a time, by ln(e^u + e^v) = v + softplus(u - v)."""
         if len(parts) == 1:
             return parts[0]
         u, v = (

@@ -17,7 +17,7 @@ Definitions = Mapping[int, tuple[Operator, Signomial]]
 
 
 def regrouped(row: Signomial, definitions: Definitions) -> Signomial:
-    """The row with each sum multiplied out that is multiplied by one of its own divisors."""
+    """Return the row with each sum multiplied out that is multiplied by one of its own divisors."""
     cofactors: dict[int, Signomial] = {}
     for powers, coefficient in row.items():
         inner = [j for j, a in powers if a == 1 and j in definitions and _divisors(j, definitions)]
@@ -57,7 +57,7 @@ def _terms(j: int, definitions: Definitions) -> Signomial:
 
 
 def _divisors(j: int, definitions: Definitions) -> set[int]:
-    """In an intermediate's argument, and in those of the functions that it applies directly."""
+    """Return the divisors in an intermediate's argument, and in those of the functions in it."""
     own = [entry for powers in definitions[j][1] for entry in powers]
     inner = [definitions[i][1] for i, a in own if i in definitions and a == 1]
     entries = own + [entry for argument in inner for powers in argument for entry in powers]
@@ -65,7 +65,7 @@ def _divisors(j: int, definitions: Definitions) -> set[int]:
 
 
 def _ratio(cofactor: Signomial, divisor: int, definitions: Definitions) -> float | None:
-    """The cofactor over the divisor, if that is a number."""
+    """Return the cofactor over the divisor, if that is a number."""
     for terms in ({((divisor, 1.0),): 1.0}, _terms(divisor, definitions)):
         if terms.keys() == cofactor.keys():
             ratios = [cofactor[powers] / c for powers, c in terms.items()]
@@ -75,7 +75,7 @@ def _ratio(cofactor: Signomial, divisor: int, definitions: Definitions) -> float
 
 
 def _add(row: Signomial, powers: Powers, coefficient: float, definitions: Definitions) -> None:
-    """A sum that multiplies nothing but variables is multiplied out."""
+    """Add a term, multiplying out a sum whose other factors are all variables."""
     lifted = [(j, a) for j, a in powers if j in definitions]
     terms = {powers: 1.0}
     if len(lifted) == 1 and lifted[0][1] == 1:

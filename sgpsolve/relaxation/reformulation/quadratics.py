@@ -28,8 +28,9 @@ SINGULAR = 1e-14
 
 
 def restate(builder: Operations, form: Quadratic, rest: Affine, side: int) -> Affine:
-    """The form plus the rest. `side` is 1 if that must be bounded from below, -1 if from above,
-    and 0 if from both.
+    """Return the form plus the rest.
+
+    `side` is 1 if that must be bounded from below, -1 if from above, and 0 if from both.
     """
     parts, rest = [], rest.copy()
     for block in _blocks(form):
@@ -66,7 +67,7 @@ def _completed(
 
 
 def _blocks(form: Quadratic) -> list[Quadratic]:
-    """The parts of the form that share no column."""
+    """Return the parts of the form that share no column."""
     parent = {j: j for pair in form for j in pair}
 
     def root(j: int) -> int:

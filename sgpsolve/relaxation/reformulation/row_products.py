@@ -37,7 +37,7 @@ def add_row_products(builder: Builder) -> None:
 def _products(
     builder: Builder, j: int, row: Affine, multiplied: Affine, low: float, high: float
 ) -> list[tuple[Affine, float, float]]:
-    """Each side of the row times each bound of column j; an equality times the column itself."""
+    """Multiply each side of the row by each bound of column j, or an equality by the column."""
     if low == high:
         return [(combine([(1.0, multiplied), (-low, {j: 1.0})]), 0.0, 0.0)]
     products = []

@@ -175,7 +175,7 @@ def _compare(
 
 
 def _objective_in_x(translator: Translator, objective: Signomial, offset: float) -> ObjectiveScale:
-    """Its unit brings the largest coefficient up to about 1, or else the least one down to that."""
+    """Define the objective, in a unit that brings its coefficients towards 1."""
     builder, total = translator.builder, translator.total(objective, 1)
     offset += total.pop(CONSTANT, 0.0)
     least = min(map(abs, total.values()), default=1.0)
@@ -200,7 +200,7 @@ def _common_step(builder: Builder, total: Affine) -> float:
 def _objective_in_logs(
     translator: Translator, objective: Signomial, offset: float, cutoff: float
 ) -> tuple[ObjectiveScale, RowImage]:
-    """With t > 0, minimise t where P <= N + t, or maximise t where P + t <= N."""
+    """Add a t > 0 to minimise where P <= N + t, or to maximise where P + t <= N."""
     builder = translator.builder
     costs, gains = translator.term_logs(objective, 1), translator.term_logs(objective, -1)
     is_certain = not (costs and gains)

@@ -85,7 +85,7 @@ class Translator:
         return self._logs[j]
 
     def term_logs(self, signomial: Signomial, sign: int) -> list[Affine]:
-        """The logarithms of the sizes of the terms that have this sign."""
+        """Return the logarithms of the sizes of the terms that have this sign."""
         return [
             combine([(1.0, {CONSTANT: math.log(sign * c)}), *((a, self.log(j)) for j, a in powers)])
             for powers, c in signomial.items()
@@ -170,13 +170,13 @@ class Translator:
         return combine([(sign, self.builder.largest(signed or [{}]))])
 
     def _chosen_row(self, operator: Operator, argument: Signomial) -> int | None:
-        """For a lookup by a whole-number variable, that variable."""
+        """Return the variable that indexes a lookup, if it is a whole number within the table."""
         if operator.table and (j := _lone_variable(argument)) is not None and j < self._count:
             return j if self.variables.counts_within(j, len(operator.table)) else None
         return None
 
     def _factors(self, powers: Powers) -> tuple[float, dict[int, float]]:
-        """A term as a number times powers of columns."""
+        """Return a term as a number times powers of columns."""
         scale, factors = 1.0, dict[int, float]()
         for expression, exponent in self._merged(dict(powers)):
             number = constant_of(expression)
@@ -195,7 +195,7 @@ class Translator:
         return scale, {column: exponent for column, exponent in factors.items() if exponent}
 
     def _merged(self, powers: dict[int, float]) -> list[tuple[Affine, float]]:
-        """A term's factors, with those joined that together are one simple function."""
+        """Return a term's factors, with those joined that together are one simple function."""
         merged, exponents = [], []
         for j in [j for j in powers if j >= self._count]:
             operator, argument = self._definitions[j]
@@ -212,7 +212,7 @@ class Translator:
         return [(self.value(j), exponent) for j, exponent in powers.items()] + merged
 
     def _joined(self, j: int, powers: dict[int, float]) -> Affine | None:
-        """x·ln(c·x), x·|x|^p or x/(a + b·x), where j is the second factor. Takes both away."""
+        """Return x·ln(c·x), x·|x|^p or x/(a + b·x), and take both its factors out of `powers`."""
         operator, argument = self._definitions[j]
         constant = argument.get((), 0.0)
         varying = {p: c for p, c in argument.items() if p}
@@ -238,17 +238,17 @@ class Translator:
         return joined
 
     def _is_near(self, i: int, shift: float) -> bool:
-        """Whether variable i can come near enough to the shift for their sum not to lose it."""
+        """Tell whether variable i can come so near the shift that their sum does not lose it."""
         return 0 < abs(shift) < 1e3 * min(max(map(abs, self.builder.range(self.value(i)))), 1e3)
 
 
 def _power(number: float, exponent: float) -> float:
-    """The exponent is whole if the number is negative."""
+    """Raise a number to a power, which is whole if the number is negative."""
     return raised(abs(number), exponent) * (-1 if number < 0 and exponent % 2 else 1)
 
 
 def _lone_variable(signomial: Signomial) -> int | None:
-    """The column, if the signomial is nothing but one column."""
+    """Return the column, if the signomial is nothing but one column."""
     if len(signomial) == 1:
         [(powers, coefficient)] = signomial.items()
         if coefficient == 1 and len(powers) == 1 and powers[0][1] == 1:

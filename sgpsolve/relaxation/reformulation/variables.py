@@ -19,6 +19,9 @@ from sgpsolve.relaxation.reformulation.operations import EXP, LOG, Operations
 
 LARGEST_SIZE = 1e4
 """A larger variable is scaled, since its powers would soon pass what a linear program can hold."""
+VANISHED = 1e-9
+"""A range that propagation has shrunk to this share of its size is on its way to 0. Scaling it up
+would magnify the rounding that a feasible point may have."""
 
 
 class Variables:
@@ -28,7 +31,9 @@ class Variables:
         self._builder, self._domains = builder, domains
         self._lower: list[float] = box.lower.tolist()
         self._upper: list[float] = box.upper.tolist()
-        sizes = sizes.clip(np.maximum(box.lower, -box.upper), np.maximum(-box.lower, box.upper))
+        largest = np.maximum(-box.lower, box.upper)
+        is_zero = (largest < VANISHED * sizes) & (box.lower <= 0) & (box.upper >= 0) & ~box.positive
+        sizes = np.where(is_zero, sizes, sizes.clip(np.maximum(box.lower, -box.upper), largest))
         if domains is not None:
             sizes[domains.steps == 1] = 1.0
         self.units = [unit_near(size, LARGEST_SIZE) for size in sizes.tolist()]
@@ -43,7 +48,7 @@ class Variables:
         return {self._plain_column(j): self.units[j]}
 
     def log(self, j: int) -> Affine:
-        """Of a positive variable."""
+        """Return the logarithm of a positive variable."""
         if self._lower[j] == self._upper[j] > 0:
             return combine([(math.log(self._lower[j]), {CONSTANT: 1.0})])
         shift = math.log(self.units[j])
@@ -54,7 +59,7 @@ class Variables:
         return combine([(1.0, {self._logged[j]: 1.0, CONSTANT: shift})])
 
     def counts_within(self, j: int, count: int) -> bool:
-        """Whether the variable is a whole number from 1 to `count`."""
+        """Tell whether the variable is a whole number from 1 to `count`."""
         is_whole = self._domains is not None and self._domains.steps[j] == 1
         return is_whole and self._lower[j] >= 1 and self._upper[j] <= count
 
@@ -82,8 +87,9 @@ class Variables:
         return {column: 1.0}
 
     def power_of_entry(self, j: int, table: Sequence[float], power: float) -> tuple[Affine, float]:
-        """As an entry of the table of powers, with an exponent of 1 or -1. A divisor stays one, so
-        that it gets a quotient's estimators.
+        """Return the power as an entry of the table of powers, with an exponent of 1 or -1.
+
+        A divisor stays one, so that it gets a quotient's estimators.
         """
         entries = np.array(table) ** abs(power)
         unit = math.sqrt(entries.min() * entries.max()) if abs(power) != 1 else 1.0
@@ -95,7 +101,7 @@ class Variables:
         return combine([(unit, entry)]), math.copysign(1.0, power)
 
     def finish(self) -> tuple[Indices, Indices]:
-        """The column that holds each variable, and the columns that make a point a design."""
+        """Return the column that holds each variable, and those that make a point a design."""
         held = np.array(
             [self._held.get(j) or self._plain_column(j) for j in range(len(self._lower))], np.intp
         )

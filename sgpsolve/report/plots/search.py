@@ -31,8 +31,8 @@ def plot_search(result: Result, title: str, path: Path) -> None:
     if handles:
         axes.fill_between(seconds, *values, step="post", color="#999999", alpha=0.15, lw=0)
         last = [curve[~np.isnan(curve)][-1] for curve in values if not np.isnan(curve).all()]
-        reach, (low, high) = FARTHEST * (max(map(abs, last)) or np.inf), axes.get_ylim()
-        axes.set_ylim(max(low, min(last) - reach), min(high, max(last) + reach))
+        margin, (low, high) = FARTHEST * (max(map(abs, last)) or np.inf), axes.get_ylim()
+        axes.set_ylim(max(low, min(last) - margin), min(high, max(last) + margin))
         axes.set_xlim(left=0)
         axes.ticklabel_format(axis="y", useOffset=False)
     else:

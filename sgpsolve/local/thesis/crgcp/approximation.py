@@ -14,7 +14,7 @@ from sgpsolve.local.protocol import Stop
 from sgpsolve.local.thesis.crgcp.cuts import OuterLinearisation, Tangents
 from sgpsolve.local.thesis.crgcp.reduced_gradient import ReducedGradient, restore_feasibility
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian, Descent
-from sgpsolve.local.thesis.log_program import Point
+from sgpsolve.local.thesis.log_program import LogPoint
 from sgpsolve.local.thesis.phase_one import FEASIBILITY
 
 LEAST_RADIUS = 1e-10
@@ -29,7 +29,7 @@ VIOLATION_CHARGE = 1.5
 
 
 class Iterate(NamedTuple):
-    point: Point
+    point: LogPoint
     multipliers: Floats
     error: float
     cuts: Tangents | None = None
@@ -47,7 +47,7 @@ class CrgcpSolver:
         self.subproblems = self.steps = 0
 
     def descend(
-        self, lagrangian: AugmentedLagrangian, start: Point, multipliers: Floats, accuracy: float
+        self, lagrangian: AugmentedLagrangian, start: LogPoint, multipliers: Floats, accuracy: float
     ) -> Descent:
         self.steps_left += STEPS_PER_CALL
         current = Iterate(start, multipliers, lagrangian.optimality_error(start, multipliers))
@@ -143,7 +143,7 @@ class CrgcpSolver:
         return size * max(accuracy / 2, rough)
 
     def _has_converged(
-        self, lagrangian: AugmentedLagrangian, previous: Point, current: Iterate, accuracy: float
+        self, lagrangian: AugmentedLagrangian, previous: LogPoint, current: Iterate, accuracy: float
     ) -> bool:
         if lagrangian.is_enough(current.point):
             return True
@@ -152,7 +152,9 @@ class CrgcpSolver:
         return current.error <= accuracy
 
 
-def _rise(lagrangian: AugmentedLagrangian, old: Point, new: Point, multipliers: Floats) -> float:
+def _rise(
+    lagrangian: AugmentedLagrangian, old: LogPoint, new: LogPoint, multipliers: Floats
+) -> float:
     """In ℓ, with each violation of an inequality charged more than it can have gained."""
     rows = lagrangian.program.inequalities
     violations = np.maximum(new.values[rows], 0.0) - np.maximum(old.values[rows], 0.0)

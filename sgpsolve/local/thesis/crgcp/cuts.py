@@ -8,7 +8,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Indices
 from sgpsolve.local.thesis.crgcp.polyhedron import Polyhedron
-from sgpsolve.local.thesis.log_program import LogProgram, Point
+from sgpsolve.local.thesis.log_program import LogPoint, LogProgram
 
 
 class Tangents(NamedTuple):
@@ -20,7 +20,7 @@ class Tangents(NamedTuple):
     slopes: Floats
 
 
-def tangents_at(point: Point, rows: Indices) -> Tangents:
+def tangents_at(point: LogPoint, rows: Indices) -> Tangents:
     slopes = point.condensed.exponents[rows]
     return Tangents(rows, point.condensed.logs[rows] - slopes @ point.z, slopes)
 
@@ -28,7 +28,7 @@ def tangents_at(point: Point, rows: Indices) -> Tangents:
 class OuterLinearisation:
     """Problem (LST)'s polyhedron around the set condensed at `anchor`, within a move limit."""
 
-    def __init__(self, program: LogProgram, anchor: Point, radius: float) -> None:
+    def __init__(self, program: LogProgram, anchor: LogPoint, radius: float) -> None:
         self.program, self.anchor = program, anchor
         lower = np.maximum(program.lower, anchor.z - radius)
         upper = np.minimum(program.upper, anchor.z + radius)
@@ -48,7 +48,7 @@ class OuterLinearisation:
         self._add_planes(cuts.rows, normals, slacks)
         self.cuts.append(cuts)
 
-    def cut_off(self, point: Point, share: float) -> None:
+    def cut_off(self, point: LogPoint, share: float) -> None:
         """Linearise G (4.14) for the constraints violated by at least this share of the worst."""
         excess = point.condensed.logs[self.rows] - self._condensed_denominators(self.rows, point.z)
         excess *= point.values[self.rows] > 0

@@ -13,7 +13,7 @@ from sgpsolve.local.thesis.crgcp.directions import movers, newton_direction
 from sgpsolve.local.thesis.crgcp.line_search import NEWTON_SLOPES, THESIS_SLOPES, Trial, line_search
 from sgpsolve.local.thesis.crgcp.polyhedron import SIGN_TOLERANCE, Polyhedron
 from sgpsolve.local.thesis.lagrangian import AugmentedLagrangian
-from sgpsolve.local.thesis.log_program import Point
+from sgpsolve.local.thesis.log_program import LogPoint
 
 STEEPEST_SEARCHES = 300
 """Line searches for one (LST). Section 4.5.3 allows 5 or 10, and stops short of stationarity."""
@@ -57,14 +57,14 @@ class ReducedGradient:
     Otherwise it carries the constraints' curvature, which the planes lack.
     """
 
-    point: Point
+    point: LogPoint
     weights: Floats
     value: float
     gradient: Floats
     _curvature: Floats | None
 
     def __init__(
-        self, lagrangian: AugmentedLagrangian, anchor: Point, multipliers: Floats, newton: bool
+        self, lagrangian: AugmentedLagrangian, anchor: LogPoint, multipliers: Floats, newton: bool
     ) -> None:
         self.lagrangian, self.program = lagrangian, lagrangian.program
         self.multipliers, self.newton = multipliers, newton
@@ -76,7 +76,7 @@ class ReducedGradient:
         magnitudes = self.program.row_sizes(anchor) * (1 + np.abs(anchor.z).max(initial=0.0))
         self.noise = ROUNDING * float(np.abs(self.weights) @ magnitudes + abs(self.value))
 
-    def minimize(self, polyhedron: Polyhedron, tolerance: float, deadline: float) -> Point:
+    def minimize(self, polyhedron: Polyhedron, tolerance: float, deadline: float) -> LogPoint:
         """Until the reduced gradient is within `tolerance`, or the searches run out."""
         searches = NEWTON_SEARCHES if self.newton else STEEPEST_SEARCHES
         zero_steps = 0
@@ -145,7 +145,7 @@ class ReducedGradient:
         self._first_step = step / (1 - slope / origin.slope) if is_convex else math.inf
         return step
 
-    def _measure(self, point: Point) -> None:
+    def _measure(self, point: LogPoint) -> None:
         self.point, self._curvature = point, None
         self.weights = self.lagrangian.row_weights(point, self.multipliers)
         self.gradient = self.weights @ point.gradients - self.tilt
