@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.algebra.arrays import Floats, Mask, marked, sum_by
 from sgpsolve.core.box import Box, Domains
 from sgpsolve.core.exact import ExactFunctions, exact_terms
 from sgpsolve.core.model import Model
@@ -20,6 +20,8 @@ AGREEMENT = 1e-6
 """Relative to a row's terms. It is far above rounding, and far below a term that matters."""
 LOOSE = 1e-5
 """The same for a feasible point, which may have used an allowance for typed digits."""
+LARGEST_TERM = 1e250
+"""A term beyond this, or below its reciprocal, may have been clipped or have lost digits."""
 SAMPLED_RANGE = 4.0
 """Points are drawn within so many times each variable's size of the value nearest to 0."""
 
@@ -46,8 +48,10 @@ def misstated_rows(
         )
         # Beside a pole, rounding alone would make the two disagree.
         changes, gross = (model.rows.row_sums(np.abs(part)) for part in (nearby - terms, terms))
+        is_extreme = (terms != 0) & (np.abs(np.log(np.abs(terms))) > np.log(LARGEST_TERM))
+        is_clipped = marked(model.rows.term_row[is_extreme], model.rows.row_count)
         is_off = _mismatches(graph, model, x, terms * model.row_signs[model.rows.term_row])
-        mismatches += is_off & (changes <= AGREEMENT * gross)
+        mismatches += is_off & (changes <= AGREEMENT * gross) & ~is_clipped
     return mismatches >= LEAST_MISMATCHES
 
 
@@ -66,7 +70,7 @@ def _mismatches(graph: Graph, model: Model, x: Floats, terms: Floats) -> Mask:
     sizes[:count] += np.where(in_x, gross[1:] / units[:count], 1.0)
     if scale.sign:
         is_off = scale.sign * (values[0] - scale.offset) > AGREEMENT * gross[0]
-        is_off &= abs(found[count]) > AGREEMENT * (1 + sizes[count]) and gross[0] > 1e-290
+        is_off &= abs(found[count]) > AGREEMENT * (1 + sizes[count])
     else:
         [own] = (d.number for d in graph.definitions if d.column == OBJECTIVE)
         error = abs(scale.from_column(point[OBJECTIVE]) - values[0])

@@ -13,6 +13,9 @@ from sgpsolve.certify.newton.restoration import cheapness
 
 MOST_ROUNDS = 4
 """Of projection. If the active set has not settled by then, it is degenerate."""
+NEAR = 100.0
+"""Once a projection crosses an inequality, all those with less slack than this many times the worst
+miss keep the slack that they have. A barrier leaves its active inequalities so."""
 LEFT_OVER = 0.01
 """A projection is good enough if it leaves no more than this share of the worst miss."""
 
@@ -70,12 +73,13 @@ class _Linearised:
         working = problem.is_equality | (self._residuals > -self._margins)
         free: Mask = (self._lower < 0) & (self._upper > 0)
         units, step = cheapness(problem.gradient(problem.start, problem.weights)[1]), zeros
+        kept_slack = np.where(problem.is_equality, 0.0, self._residuals.clip(max=0.0))
         for _ in range(MOST_ROUNDS):
             system = KktSystem(problem.kkt, self._slopes, working, free, units)
             if not system.factor(1.0):
                 return None
             step = step * ~free
-            wanted = step + system.solve(zeros, self._after(step))[0]
+            wanted = step + system.solve(zeros, self._after(step) - kept_slack)[0]
             step = wanted.clip(self._lower, self._upper)
             after = self._after(step)
             if self._worst_miss(after) <= LEFT_OVER * self.worst:
@@ -83,7 +87,9 @@ class _Linearised:
             entering, blocked = (after > self._margins) & ~working, step != wanted
             if not (entering.any() or blocked.any()):
                 break
-            working, free = working | entering, free & ~blocked
+            is_near = self._residuals > -NEAR * self.worst
+            is_near[0] = False
+            working, free = working | entering | is_near, free & ~blocked
         return None
 
     def _after(self, step: Floats) -> Floats:

@@ -32,6 +32,8 @@ HALVINGS = 6
 """Of a Newton step. If a shorter one is needed, the quadratic model is no guide."""
 MOST_REJECTIONS = 300
 """The path ends after so many trial points in all that were no better."""
+MOST_SET_CHANGES = 12
+"""It also ends after so many steps that change the active set, which an engine finds far sooner."""
 RESTORATIONS = 8
 """Gauss-Newton steps allowed after each step. If more are needed, the step was too long."""
 
@@ -52,6 +54,7 @@ class Path:
         """The part of the last direction that it shared with the one before, scaled to 1."""
         self.end: RayEnd | None = None
         self._run: _Run | None = None
+        self._set_changes = 0
         self._rejections_left, self._is_running = MOST_REJECTIONS, False
         self.diagonal: Floats = np.ones(len(frozen))
         self._direction: Floats = np.zeros(len(frozen))
@@ -77,12 +80,13 @@ class Path:
         if is_running and self._same_set:
             self._extend_run(step.state, after)
         elif not self._same_set:
-            self._run = None
+            self._run, self._set_changes = None, self._set_changes + 1
         self._slow_steps += longest < SLOW and not is_running
         at_rest = self._same_set and longest < CONVERGED and not is_running
         is_idle = problem.gain(step.state.point, after.point) < IDLE * self.states[0].point.sizes[0]
         self._slow_steps += is_idle and not self._same_set and not is_running
-        return not (at_rest or self._slow_steps >= SLOW_STEPS)
+        is_slow = self._slow_steps >= SLOW_STEPS or self._set_changes >= MOST_SET_CHANGES
+        return not (at_rest or is_slow)
 
     def _extend_run(self, before: State, after: State) -> None:
         """Note a step in a steady direction, if its gain is more than rounding."""
