@@ -26,7 +26,8 @@ def trace_form(context: Context, at: Assessment) -> EchelonForm | None:
         rows.entry_row * rows.column_count + rows.entry_column,
         traces[rows.entry_term],
     )
-    is_unseen = ~np.isin(places[in_trace], places[~in_trace])
+    beside = ~in_trace & marked(rows.term_row[traces], rows.row_count)[rows.entry_row]
+    is_unseen = ~np.isin(places[in_trace], places[beside])
     traces = marked(rows.entry_term[in_trace][is_unseen], rows.term_count)
     return echelon_form(context.model, context.box, at.point, traces)
 

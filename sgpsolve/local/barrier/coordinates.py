@@ -52,11 +52,11 @@ class Coordinates:
         scales = np.maximum(np.abs(start) * ~logarithmic, self.least_scales)
         margin = parameters.bound_margin * np.minimum(upper - lower, scales)
         self.start: Floats = np.minimum(np.maximum(start, lower + margin), upper - margin)
-        self.horizons: Floats = DIVERGED * np.append(
+        self.largest_sizes: Floats = DIVERGED * np.append(
             self.least_scales, np.ones(structure.size - count)
         )
         """A variable larger than this has run to infinity."""
-        np.maximum.at(self.horizons, self.index, 2 * np.abs(self.limit))
+        np.maximum.at(self.largest_sizes, self.index, 2 * np.abs(self.limit))
 
     def _take_logarithms(
         self, program: Program, structure: Structure

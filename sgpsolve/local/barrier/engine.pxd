@@ -17,7 +17,7 @@ cdef class BarrierEngine:
     cdef LineSearch search
     cdef Progress progress
     cdef Schedule schedule
-    cdef double[::1] _longest_moves, _horizons
+    cdef double[::1] _longest_moves, _largest_sizes
     cdef double _deadline, _regularisation, _lowest
     cdef Py_ssize_t _steps, _idle, _descending_steps
 

@@ -65,7 +65,10 @@ class BarrierEngine:
         if structure is None:
             structure = Structure(program, logarithmic_variables(program, parameters))
         coordinates = Coordinates(program, parameters, structure)
-        self._longest_moves, self._horizons = coordinates.longest_moves, coordinates.horizons
+        self._longest_moves, self._largest_sizes = (
+            coordinates.longest_moves,
+            coordinates.largest_sizes,
+        )
         self.iterate = Iterate(structure, coordinates, parameters)
         if program.multipliers is not None:
             self.iterate.warm_start(np.array(program.multipliers, float))
@@ -135,7 +138,7 @@ class BarrierEngine:
     def _has_diverged(self) -> bool:
         beyond = 0.0
         for j in each(self.iterate.count):
-            beyond += total(self.iterate.scales[j] > self._horizons[j])
+            beyond += total(self.iterate.scales[j] > self._largest_sizes[j])
         return beyond > 0
 
     def _is_descending(self) -> bool:
