@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from time import perf_counter
 from typing import TYPE_CHECKING
 
@@ -56,19 +57,20 @@ def solve_with(
     # Overflow is expected on the way; the check judges what comes of it.
     with np.errstate(all="ignore"):
         if not is_search(problem, options):
-            deadline = began + (options.time_limit or math.inf)
-            result = _solve_once(problem, options, start, deadline, on_iteration)
+            result = _solve_once(problem, options, start, began, on_iteration)
         elif refusal := _refusal(problem, options):
             result = Result("invalid", refusal, name=problem.name)
         else:
             from sgpsolve.branch.driver import Hooks, solve_globally  # late, for a quick start-up
+            from sgpsolve.branch.gap import DEFAULT_TIME_LIMIT
 
             def search(part: Instance, own: Start, is_main: bool) -> Outcome:
                 hooks = Hooks(on_iteration, on_progress, drive) if is_main else Hooks()
                 return solve_globally(part, own, began, hooks)
 
             domains = None if options.relax else problem.domains
-            instance = Instance(problem.model, problem.box, domains, options)
+            timed = replace(options, time_limit=options.time_limit or DEFAULT_TIME_LIMIT)
+            instance = Instance(problem.model, problem.box, domains, timed)
             outcome = with_negative_bases_noted(problem, solve_in_parts(instance, start, search))
             result = _search_result(problem, instance, outcome)
             was_interrupted = outcome.search is not None and outcome.search.was_interrupted
@@ -82,10 +84,11 @@ def _solve_once(
     problem: Problem,
     options: Options,
     start: Start,
-    deadline: float,
+    began: float,
     on_iteration: Callable[[HistoryEntry], None] | None,
 ) -> Result:
     def solve(part: Instance, own: Start, is_main: bool) -> Outcome:
+        deadline = began + (part.options.time_limit or math.inf)
         return solve_locally(part, own, deadline, on_iteration if is_main else None)
 
     with collection_paused():

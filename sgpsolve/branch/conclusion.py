@@ -70,6 +70,8 @@ def _discrete_ray(search: GlobalSearch, best: BestPoint) -> Outcome | None:
     at = ray.assessor.assess(best.x)
     if instance.model.sense * runaway.objective > best.value + at.objective_error:
         return None
+    if not runaway.has_limit and search.bound > -math.inf:  # the bound is a proof, and this is not
+        return None
     return ray._replace(verdict=replace(ray.verdict, at=at))
 
 
@@ -80,22 +82,22 @@ def _priced(search: GlobalSearch, best: BestPoint, first: Outcome) -> Outcome:
     if search.bound >= incumbent.cutoff:  # the proof must still hold
         worst = search.bound + (1 - incumbent.gap) * incumbent.allowed_gap(best.value)
 
-    def will_do(outcome: Outcome) -> bool:
+    def is_good_enough(outcome: Outcome) -> bool:
         at, runaway = outcome.verdict.at, outcome.verdict.runaway
         if at is None or outcome.verdict.status not in ("optimal", "unbounded"):
             return False
         return model.sense * (runaway or at).objective <= worst
 
-    if domains is None and will_do(first) and incumbent.improvements == 1:
+    if domains is None and is_good_enough(first) and incumbent.improvements == 1:
         return first
     last = _solve_from(search, best)
     if last.verdict.status == "infeasible":
         search.distrust("a local solve refutes its best point")
     if last.verdict.status == "optimal" and last.verdict.at is not None:
         incumbent.try_point(last.verdict.at.x)  # which may contradict the bound
-    if will_do(last):
+    if is_good_enough(last):
         return last
-    return first if domains is None and will_do(first) else _at_best(search, best, last)
+    return first if domains is None and is_good_enough(first) else _at_best(search, best, last)
 
 
 def _at_best(search: GlobalSearch, best: BestPoint, outcome: Outcome) -> Outcome:

@@ -1,7 +1,7 @@
 """Evidence that a model with discrete variables is unbounded, because some of those run away.
 
 It has two parts: a ray of the model with those variables taken as continuous, and feasible designs
-far out along it that keep pace with its objective.
+far out along it whose objectives follow its own.
 """
 
 from __future__ import annotations
@@ -30,17 +30,20 @@ def discrete_runaway(instance: Instance, design: Floats, deadline: float) -> Out
     model, box, domains, _ = instance
     assert domains is not None
     is_open = (domains.steps > 0) & np.isinf(box.upper - box.lower)
-    if not is_open.any():
-        return None
-    held = instance._replace(box=box.fixed(marked(domains.columns, len(box)) & ~is_open, design))
-    ray = solve_locally(held, Start(design, stay_near=True), deadline)
-    if (runaway := ray.verdict.runaway) is None:
-        return None
-    running = is_open & np.array([name in runaway.limits for name in model.variable_names])
-    return ray if running.any() and _designs_keep_pace(held, running, design, deadline) else None
+    while is_open.any():
+        held = box.fixed(marked(domains.columns, len(box)) & ~is_open, design)
+        ray = solve_locally(instance._replace(box=held), Start(design, stay_near=True), deadline)
+        if (runaway := ray.verdict.runaway) is None:
+            break
+        ends = np.array([runaway.limits.get(name, 0.0) for name in model.variable_names])
+        if (running := is_open & np.isinf(ends))[is_open].all():
+            follows = _designs_follow(instance._replace(box=held), running, design, deadline)
+            return ray if follows else None
+        is_open = running  # the others cannot move by fractions, so the ray must do without them
+    return None
 
 
-def _designs_keep_pace(instance: Instance, running: Mask, x: Floats, deadline: float) -> bool:
+def _designs_follow(instance: Instance, running: Mask, x: Floats, deadline: float) -> bool:
     """Tell whether a design at each distance is as good as the ray at the distance before."""
     model, box, domains, options = instance
     assert domains is not None

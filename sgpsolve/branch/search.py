@@ -25,7 +25,7 @@ from sgpsolve.relaxation.reformulation import Space, reformulate, suitable_space
 SLICE = 0.2
 """The work between two reports of progress, in the units of Simplex.work."""
 
-HEATS = (0.1, 0.3, 0.7)
+RACE_STAGES = (0.1, 0.3, 0.7)
 """The work that each rival tree has had when they are compared."""
 
 LEAD = 2.0
@@ -85,10 +85,10 @@ class GlobalSearch:
             trees.append(self._plant(box, spaces[0]))
             box = variable_box(trees[-1].root, box)
             if len(spaces) > 1:
-                self._race(trees[-1], HEATS[0])
+                self._race(trees[-1], RACE_STAGES[0])
             if self._is_over:
                 return
-        for work in HEATS:
+        for work in RACE_STAGES:
             if len(trees) > 1:
                 gaps = [max(self._race(tree, work), 0.0) for tree in trees]
                 trees = [
@@ -176,7 +176,8 @@ class GlobalSearch:
     def _is_futile(self) -> bool:
         """No bound can ever be proved, and better points have stopped coming."""
         stuck = None if self._tree is None else self._tree.stuck
-        return stuck is not None and stuck.bound == -math.inf and self._idle >= PATIENCE
+        has_no_bound = self.fault is not None or (stuck is not None and stuck.bound == -math.inf)
+        return has_no_bound and self._idle >= PATIENCE
 
     @property
     def unsettled(self) -> tuple[Root, Region] | None:

@@ -19,13 +19,19 @@ class Allowance(NamedTuple):
 
     absolute: Floats
     relative: Floats
+    with_exact_cents: Floats
+    """What is left of `absolute` if numbers with one or two decimals are taken as exact."""
 
     @classmethod
     def none(cls, count: int) -> Allowance:
-        return cls(np.zeros(count), np.zeros(count))
+        return cls(*np.zeros((3, count)))
 
     def amounts(self, largest_terms: Floats) -> Floats:
         return np.minimum(self.absolute, self.relative * largest_terms)
+
+    def without_cents(self) -> Allowance:
+        kept = self.with_exact_cents / np.where(self.absolute > 0, self.absolute, 1.0)
+        return self._replace(absolute=self.with_exact_cents, relative=self.relative * kept)
 
     def with_margin(self, floors: Floats) -> Allowance:
         """Return what a claim of infeasibility must exceed, given each constraint's least size.
@@ -35,7 +41,7 @@ class Allowance(NamedTuple):
         return self._replace(absolute=np.maximum(self.absolute, DEFAULT_TOLERANCE * floors))
 
     def select(self, constraints: Indices | Mask) -> Allowance:
-        return Allowance(self.absolute[constraints], self.relative[constraints])
+        return Allowance(*(part[constraints] for part in self))
 
     def padded(self, count: int) -> Allowance:
         """Return it for a model with further constraints, which must hold exactly."""

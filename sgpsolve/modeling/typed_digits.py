@@ -31,14 +31,14 @@ from sgpsolve.modeling.units.factors import is_conversion
 
 FEWEST_DIGITS, MOST_DIGITS = 6, 13
 """A shorter number that was rounded misses by more than the tolerance, which nothing excuses."""
-DOUBTFUL_UNITS = 5.0
-"""In an equation the last digit may be off by this much, as several numbers' errors add up."""
-STRICT_UNITS, CENT = 0.9, 0.01
-"""The same in an inequality, or an equation of discrete variables alone, where a sum of money must
-not miss by one cent. There a number has two decimals at least, since 1.20 is read as 1.2."""
+UNITS_IN_EQUATION, UNITS_IN_LIMIT = 5.0, 0.9
+"""How far a last digit may be off. In an equation the errors of several numbers add up. In an
+inequality, or an equation of discrete variables alone, a whole unit is a plain miss."""
+ON_BOUND = 1e-5
+"""A variable this near a bound, relatively, may owe its value to the digits of that bound."""
 
 
-class _Doubt(NamedTuple):
+class _Rounding(NamedTuple):
     size: float
     """The magnitude of a node, where a sum has that of its largest part."""
     amount: float
@@ -52,69 +52,94 @@ def typed_allowance(
     sides = [(constraint.left, constraint.right) for constraint in constraints]
     point = dict[Expression, float](zip(variables, x.tolist(), strict=True))
     values = evaluate([side for pair in sides for side in pair], point, below=operands)
-    if not any(_last_digit(node, values) for node in values if not operands(node)):
-        return Allowance.none(len(constraints))
-    doubts = {
-        is_strict: _doubts(values, CENT if is_strict else math.inf) for is_strict in (False, True)
-    }
     allowance = Allowance.none(len(constraints))
+    if not any(_last_digit(node, values, False) for node in values if not operands(node)):
+        return allowance
+    loose, strict = _roundings(values, exact_cents=False), _roundings(values, exact_cents=True)
     for i, pair in enumerate(sides):
-        if not any(doubts[False][side].amount for side in pair):
+        size, amount = map(max, *(loose[side] for side in pair))
+        if not amount:
             continue
-        is_strict = constraints[i].relation != "==" or _is_discrete(pair)
-        size, amount = map(max, *(doubts[is_strict][side] for side in pair))
-        amount *= STRICT_UNITS if is_strict else DOUBTFUL_UNITS
-        allowance.absolute[i] = min(amount, DEFAULT_TOLERANCE * size)
-        allowance.relative[i] = min(2 * amount / size, DEFAULT_TOLERANCE)
+        strict_amount, units = max(strict[side].amount for side in pair), UNITS_IN_EQUATION
+        if constraints[i].relation != "==" or _is_discrete(pair):
+            amount, units = strict_amount, UNITS_IN_LIMIT
+        allowance.absolute[i] = min(units * amount, DEFAULT_TOLERANCE * size)
+        allowance.with_exact_cents[i] = min(units * strict_amount, DEFAULT_TOLERANCE * size)
+        allowance.relative[i] = min(2 * units * amount / size, DEFAULT_TOLERANCE)
     return allowance
 
 
-def _doubts(values: Values, largest_unit: float) -> dict[Expression, _Doubt]:
-    doubts: dict[Expression, _Doubt] = {}
+def _roundings(values: Values, exact_cents: bool) -> dict[Expression, _Rounding]:
+    roundings: dict[Expression, _Rounding] = {}
     for node, value in values.items():
-        if below := [doubts[operand] for operand in operands(node)]:
-            doubts[node] = _combined(node, values, below)
+        if below := [roundings[operand] for operand in operands(node)]:
+            roundings[node] = _combined(node, values, below)
         else:
             size = abs(value) if math.isfinite(value) else 0.0
-            doubts[node] = _Doubt(size, min(size * _last_digit(node, values), largest_unit))
-    return doubts
+            roundings[node] = _Rounding(size, size * _last_digit(node, values, exact_cents))
+    return roundings
+
+
+def _is_big_m(node: Product) -> bool:
+    """Tell whether a factor is a difference such as 1 - a, which is 0 where the row matters."""
+    differences = (f for f in node.factors if isinstance(f, Sum) and min(f.signs) < 0)
+    return any(_is_discrete([f]) and _variables([f]) for f in differences)
+
+
+def _variables(nodes: Iterable[Expression]) -> list[Variable]:
+    return [node for node in bottom_up(nodes) if isinstance(node, Variable)]
 
 
 def _is_discrete(sides: Iterable[Expression]) -> bool:
-    return all(is_discrete(node) for node in bottom_up(sides) if isinstance(node, Variable))
+    return all(map(is_discrete, _variables(sides)))
 
 
-def _combined(node: Expression, values: Values, below: list[_Doubt]) -> _Doubt:
+def _combined(node: Expression, values: Values, below: list[_Rounding]) -> _Rounding:
     size = abs(values[node])
     if isinstance(node, Sum):
-        return _Doubt(max(part.size for part in below), max(part.amount for part in below))
+        return _Rounding(max(part.size for part in below), max(part.amount for part in below))
     if isinstance(node, Call) and node.function == LOOKUP:
         below = below[1:]
     share = max(part.amount / part.size if part.amount else 0.0 for part in below)
     if isinstance(node, Product):
+        if share and _is_big_m(node):
+            return _Rounding(0.0, 0.0)
         size = math.prod(factor.size for factor in below[: len(node.factors)])
         size = quotient(size, abs(math.prod(values[divisor] for divisor in node.divisors)))
     elif isinstance(node, Power):
         share *= max(abs(values[node.exponent]), 1.0)
-    return _Doubt(size, size * share) if size < math.inf else _Doubt(0.0, 0.0)
+    return _Rounding(size, size * share) if size < math.inf else _Rounding(0.0, 0.0)
 
 
-def _last_digit(leaf: Expression, values: Values) -> float:
-    """Return one unit of its last typed digit, relative to a number, or to a variable's bounds."""
+def _last_digit(leaf: Expression, values: Values, exact_cents: bool) -> float:
+    """Return one unit of a number's last typed digit, relative to that number.
+
+    A variable takes the digits of its step, its listed values, or a bound that it is on.
+    """
     if not isinstance(leaf, Variable):
-        return 0.0 if is_conversion(leaf) else _relative_unit(values[leaf])
-    typed = [leaf.lower, leaf.upper, leaf.step, *(leaf.values or ())]
-    numbers = [n for n in typed if isinstance(n, float)]
-    for node, value in evaluate(
-        [n for n in typed if isinstance(n, Expression)], {}, below=operands
-    ).items():
-        numbers += [] if operands(node) or is_conversion(node) else [value]
-    return max(map(_relative_unit, numbers), default=0.0)
+        return 0.0 if is_conversion(leaf) else _relative_unit(values[leaf], exact_cents)
+    typed = [leaf.lower, leaf.upper] if not is_discrete(leaf) else [leaf.step, *(leaf.values or ())]
+    units = [0.0]
+    for given in typed:
+        if isinstance(given, float | Expression):
+            value, numbers = _value_and_numbers(given)
+            if is_discrete(leaf) or abs(values[leaf] - value) <= ON_BOUND * abs(value):
+                units += [_relative_unit(number, exact_cents) for number in numbers]
+    return max(units)
+
+
+def _value_and_numbers(given: float | Expression) -> tuple[float, list[float]]:
+    if not isinstance(given, Expression):
+        return given, [given]
+    found = evaluate([given], {}, below=operands)
+    return found[given], [
+        v for node, v in found.items() if not (operands(node) or is_conversion(node))
+    ]
 
 
 @lru_cache(maxsize=4096)
-def _relative_unit(number: float) -> float:
-    if not math.isfinite(number) or number % 1 == 0:
+def _relative_unit(number: float, exact_cents: bool) -> float:
+    if not math.isfinite(number) or round(number, 2 if exact_cents else 0) == number:
         return 0.0
     digits = f"{abs(number):.14e}".partition("e")[0].replace(".", "").rstrip("0")
     if not FEWEST_DIGITS <= len(digits) <= MOST_DIGITS:

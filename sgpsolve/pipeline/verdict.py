@@ -40,6 +40,15 @@ class Verdict:
     vanishing: tuple[str, ...] = ()
     """The variables that tend to 0, far from the objective."""
 
+    @property
+    def is_within_allowance(self) -> bool:
+        """Its point meets some constraint only to the last digits that were typed."""
+        return (
+            self.at is not None
+            and self.at.allowed_misses is not None
+            and bool(self.at.allowed_misses.any())
+        )
+
 
 class SearchRecord(NamedTuple):
     bound: float | None = None
@@ -66,7 +75,10 @@ def optimal(assessor: Assessor, engine: str, passed: Passed) -> Verdict:
         message = f"Verified, and global because {reason}."
     else:
         message = "Verified as a local optimum; --global finds the best one and proves it."
-    is_global, warnings = reason is not None or not assessor.has_objective, _excuses(assessor, at)
+    is_global, warnings = (
+        reason is not None or not assessor.has_objective,
+        _rounding_warnings(assessor, at),
+    )
     return Verdict(
         "optimal", message, at, engine, is_global, None, None, warnings, reason, True, vanishing
     )
@@ -74,15 +86,15 @@ def optimal(assessor: Assessor, engine: str, passed: Passed) -> Verdict:
 
 def feasible(assessor: Assessor, engine: str, at: Assessment) -> Verdict:
     unpriced = "No multipliers were verified at this point, so it has no prices."
-    warnings = [*_excuses(assessor, at), unpriced]
+    warnings = [*_rounding_warnings(assessor, at), unpriced]
     return Verdict("feasible", "Verified as feasible.", at, engine, warnings=warnings)
 
 
-def _excuses(assessor: Assessor, at: Assessment) -> list[str]:
-    if at.excused is None or not at.excused.any():
+def _rounding_warnings(assessor: Assessor, at: Assessment) -> list[str]:
+    if at.allowed_misses is None or not at.allowed_misses.any():
         return []
-    names = listed([assessor.model.constraint_names[i] for i in np.flatnonzero(at.excused)])
-    miss = np.abs(at.excused).max()
+    names = listed([assessor.model.constraint_names[i] for i in np.flatnonzero(at.allowed_misses)])
+    miss = np.abs(at.allowed_misses).max()
     return [
         f"Met only to the last digits that were typed, with a miss of {miss:.2g}: "
         f"{names}. If the numbers are exact, then this point is not feasible."
@@ -147,7 +159,8 @@ def unfinished(attempter: Attempter, best: Attempt, stop: Stop, note: str) -> Ve
         state = "the best point is nearly feasible, but cannot be made exactly so"
     else:
         at, state = exact, "the best point is feasible but not shown to be optimal"
-    return Verdict(status, _sentence(f"{cause}, and {state}; {remedy}"), at, engine)
+    message = _sentence(f"{cause}, and {state}; {remedy}")
+    return Verdict(status, message, at, engine, warnings=_rounding_warnings(assessor, at))
 
 
 def wrong_gradient(reached: Verdict, mismatch: str) -> Verdict:

@@ -1,8 +1,8 @@
 """What is left out when a base that may be negative has a variable exponent.
 
-Such a power is computed as exp(exponent·ln base), so its base is kept positive. That is its whole
-domain if the exponent is continuous. If the exponent is discrete, then the points with a negative
-base belong to the model as written, and a claim about all its points cannot be made.
+Such a power is computed as exp(exponent·ln base), so its base is kept positive. Where the exponent
+is a whole number, the model as written also has points with a negative base. No claim about all its
+points can then be made.
 """
 
 from __future__ import annotations
@@ -16,8 +16,7 @@ from sgpsolve.core.model import Intermediates
 from sgpsolve.core.operators import IDENTITY
 from sgpsolve.core.phrases import listed
 from sgpsolve.core.tolerances import ROUNDING
-from sgpsolve.modeling.domains import is_discrete
-from sgpsolve.modeling.expression import Power, Variable, bottom_up
+from sgpsolve.modeling.expression import Power
 from sgpsolve.modeling.problem import Problem
 from sgpsolve.pipeline.verdict import Outcome, Verdict
 
@@ -35,9 +34,10 @@ def with_negative_bases_noted(problem: Problem, outcome: Outcome) -> Outcome:
         "If that is meant, give bounds that say so."
     )
     verdict = replace(verdict, warnings=[*verdict.warnings, warning])
-    if outcome.search is None or not any(map(_has_discrete_exponent, powers)):
-        return outcome._replace(verdict=verdict)
-    return outcome._replace(verdict=_unproved(verdict), search=outcome.search._replace(bound=None))
+    if (search := outcome.search) is not None:
+        progress = tuple(moment._replace(bound=None) for moment in search.progress)
+        search = search._replace(bound=None, progress=progress)
+    return outcome._replace(verdict=_unproved(verdict), search=search)
 
 
 def _powers_of_negative_bases(problem: Problem) -> list[Power]:
@@ -55,16 +55,13 @@ def _powers_of_negative_bases(problem: Problem) -> list[Power]:
     return [node for node, k in logs.items() if isinstance(node, Power) and is_negative[k]]
 
 
-def _has_discrete_exponent(power: Power) -> bool:
-    return all(is_discrete(v) for v in bottom_up([power.exponent]) if isinstance(v, Variable))
-
-
 def _unproved(verdict: Verdict) -> Verdict:
     remedy = "bound each base of a variable exponent away from negative values"
     if verdict.status == "infeasible":
         message = f"No point with positive bases is feasible; {remedy}."
         return replace(verdict, status="locally_infeasible", message=message)
-    if not verdict.is_global:
+    if not (verdict.is_global or (verdict.runaway is not None and verdict.runaway.has_limit)):
         return verdict
     message = f"Verified as feasible, but not proved best; {remedy}."
-    return replace(verdict, status="feasible", message=message, is_global=False, reason=None)
+    unproved = replace(verdict, message=message, is_global=False, reason=None, runaway=None)
+    return replace(unproved, status="feasible")

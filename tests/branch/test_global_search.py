@@ -31,7 +31,7 @@ WIDEST = 8 - 4 * math.sqrt(3)
 @pytest.fixture
 def driven(monkeypatch):
     """Leaves all but the root to `drive`, in short slices."""
-    monkeypatch.setattr(search, "HEATS", (0,))
+    monkeypatch.setattr(search, "RACE_STAGES", (0,))
     monkeypatch.setattr(search, "SLICE", 0.02)
     monkeypatch.setattr(search, "PATIENCE", 1)
     monkeypatch.setattr(sharing, "SLICE", 0.1)

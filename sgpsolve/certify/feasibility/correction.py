@@ -29,7 +29,7 @@ MOST_STEPS = 16
 """One step is usual. At a double root, each leaves a quarter of the miss."""
 USED_SHARE = 0.5, 0.9
 """Of the rounding and of the allowance, what a step may leave, so that the result still passes."""
-CANCELLED = 1e-6
+REMNANT = 1e-6
 """A step that leaves less than this share of a variable was meant to take it to 0."""
 
 
@@ -57,7 +57,7 @@ def corrected(context: Context, at: Assessment) -> Assessment | None:
         found = _corrected_within(context, at, allowance)
         if found is not None:
             values, misses, rounding = residuals(context, found)
-            found = found._replace(excused=np.where(misses > rounding, values, 0.0))
+            found = found._replace(allowed_misses=np.where(misses > rounding, values, 0.0))
     return None if found is None or hides_conflict(context, found) else found
 
 
@@ -71,13 +71,13 @@ def _corrected_within(
         if not is_well_defined(context, at, allowance is not None):
             return None
         problem, (values, _, rounding) = (
-            context.lifted(at._replace(excused=None)),
+            context.lifted(at._replace(allowed_misses=None)),
             residuals(context, at),
         )
         margins = USED_SHARE[0] * rounding + (0 if allowance is None else USED_SHARE[1] * allowance)
         if (step := least_change(problem, values, margins, radius)) is None:
             return None
         x = moved(problem, problem.start, step)[: len(at.x)]
-        x[np.abs(x) < CANCELLED * np.abs(at.x)] = 0.0
+        x[np.abs(x) < REMNANT * np.abs(at.x)] = 0.0
         at = context.assessor.assess(x, at.multipliers, at.subgradient)
     return None

@@ -13,7 +13,7 @@ from sgpsolve.certify.newton.restoration import cheapness
 
 MOST_ROUNDS = 4
 """Of projection. If the active set has not settled by then, it is degenerate."""
-NEAR = 100.0
+NEARLY_ACTIVE = 100.0
 """Once a projection crosses an inequality, all those with less slack than this many times the worst
 miss keep the slack that they have. A barrier leaves its active inequalities so."""
 LEFT_OVER = 0.01
@@ -87,7 +87,7 @@ class _Linearised:
             entering, blocked = (after > self._margins) & ~working, step != wanted
             if not (entering.any() or blocked.any()):
                 break
-            is_near = self._residuals > -NEAR * self.worst
+            is_near = self._residuals > -NEARLY_ACTIVE * self.worst
             is_near[0] = False
             working, free = working | entering | is_near, free & ~blocked
         return None

@@ -20,7 +20,7 @@ Method = Callable[[LiftedProblem, Assessment], Descent]
 def trace_form(context: Context, at: Assessment) -> EchelonForm | None:
     """Return the echelon form, if some variable is only a trace in an equality and that matters."""
     rows, traces = context.model.rows, small_terms(context.assessor, at, TRACE)
-    if not np.count_nonzero(traces) or at.excused is not None:
+    if not np.count_nonzero(traces) or at.allowed_misses is not None:
         return None
     places, in_trace = (
         rows.entry_row * rows.column_count + rows.entry_column,

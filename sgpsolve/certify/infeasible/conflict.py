@@ -70,11 +70,11 @@ class ConflictFinder:
         if self._accept(prover.prove(rows, by_relaxation=False), x):
             return
         if least is not None and _is_violated(least):
-            bearing = self._bearing_sides(least)
-            members = marked(1 + self._sides.constraint[bearing], len(rows))
+            priced = self._priced_sides(least)
+            members = marked(1 + self._sides.constraint[priced], len(rows))
             if self._accept(prover.prove(members, by_relaxation=True), x):
                 return
-            self.conflict = self._local_conflict(bearing, least)
+            self.conflict = self._local_conflict(priced, least)
         elif least is not None and self._is_feasible(x):
             return
         self._accept(prover.prove(rows, by_relaxation=True), x)
@@ -117,10 +117,10 @@ class ConflictFinder:
         end = descend(lifted, least, DEFAULT_TOLERANCE).end
         return end if end is not None and end.holds(DEFAULT_TOLERANCE) else least
 
-    def _bearing_sides(self, least: Assessment) -> Mask:
+    def _priced_sides(self, least: Assessment) -> Mask:
         weights = least.multipliers * least.row_sizes
-        bearing: Mask = weights > NEGLIGIBLE * weights.max()
-        return bearing
+        priced: Mask = weights > NEGLIGIBLE * weights.max()
+        return priced
 
     def _accept(self, proof: Proof | None, x: Floats) -> bool:
         """Describe a proof, with how far its constraints are from holding."""
@@ -139,9 +139,9 @@ class ConflictFinder:
             self.conflict = self.conflict._replace(relaxation=least.objective - 1, x=least.x[1:])
         return True
 
-    def _local_conflict(self, bearing: Mask, least: Assessment) -> Conflict:
+    def _local_conflict(self, priced: Mask, least: Assessment) -> Conflict:
         """Drop each side that the others still conflict without, near this point."""
-        x, found = least.x[1:], [(np.ones(len(bearing), bool), least)]
+        x, found = least.x[1:], [(np.ones(len(priced), bool), least)]
 
         def conflicts(kept: Mask) -> bool:
             smaller = self._least_violation(self._sides.select(kept), found[-1][1].x[1:])
@@ -149,8 +149,8 @@ class ConflictFinder:
                 found.append((kept, smaller))
             return found[-1][0] is kept
 
-        if conflicts(bearing):
-            needed_members(bearing, conflicts, self._context.deadline)
+        if conflicts(priced):
+            needed_members(priced, conflicts, self._context.deadline)
         (kept, at), model, box = found[-1], self._model, self._context.box
         names = [model.constraint_names[i] for i in np.unique(self._sides.constraint[kept])]
         gradient = at.gradient[1:]

@@ -67,7 +67,7 @@ def descend_from(
             break
     steps = len(path.states) - 1
     if most_steps is None:
-        path.leap()
+        path.extrapolate()
     if (found := _runaway(problem, path, tolerance)) is not None:
         return Descent(*found, steps)
     end = _feasible(problem, path.states[::-1], tolerance)

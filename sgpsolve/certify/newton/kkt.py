@@ -26,7 +26,7 @@ FACTORED_SHIFT, FACTORED_DUAL_SHIFT = 1e-7, 1e-9
 """The least ρ and δ in the factors. Without pivoting, ρ·δ must not be far below rounding."""
 ACCURATE, SLOW = 1e-11, 0.2
 """Refinement stops at this componentwise backward error, or when a step leaves this share of it."""
-NEGLIGIBLE = 1e-8
+SMALLEST_EQUATION = 1e-8
 """An equation whose terms are all below this share of the right-hand side is measured by that."""
 LANCZOS_STEPS = 8
 """Enough to find a negative eigenvalue that is of the order of the shift."""
@@ -162,7 +162,9 @@ class KktSystem:
             solution = solution + (self._pivoted(residual) if self._pivoted else factors.vector)
             product, gross = self._times(solution)
             residual, before = right - product, error
-            error = float((np.abs(residual) / (gross + np.abs(right) + NEGLIGIBLE * size)).max())
+            error = float(
+                (np.abs(residual) / (gross + np.abs(right) + SMALLEST_EQUATION * size)).max()
+            )
             if not (error <= ACCURATE or error < SLOW * before):
                 is_new = self._may_pivot and not self._pivoted and self._pivot()
                 return self._solved(right) if is_new else solution

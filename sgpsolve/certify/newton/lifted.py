@@ -73,7 +73,7 @@ class LiftedProblem:
     """It is built once for a model. `around` gives the copy with which to work near one point."""
 
     largest_scales: Floats
-    _excused: Floats | None
+    _allowed_misses: Floats | None
     start: LiftedPoint
     weights: Floats
     """Of the rows in the Lagrangian at the start."""
@@ -178,7 +178,7 @@ class LiftedProblem:
         slopes = found.outer_slopes[functions]
         z = self._unknowns(found)
         scales = np.append(at.scales, np.ones(len(functions)))
-        near.largest_scales, near._excused = np.maximum(scales, TINY), at.excused
+        near.largest_scales, near._allowed_misses = np.maximum(scales, TINY), at.allowed_misses
         by_value = np.nan_to_num(at.definition_weights[functions] / slopes, posinf=0.0, neginf=0.0)
         own = at.multipliers * model.row_signs[1:]
         near.start = near.at(z)
@@ -206,8 +206,12 @@ class LiftedProblem:
         np.fmax.at(sizes, matrix.entry_row[smooth], np.abs(slopes[smooth]))
         in_logs = self.avoids_zero | self.is_power_like & (narrower <= 2 * np.abs(z))
         rows = matrix.row_sums(terms)
-        if self._excused is not None:  # else rows with rounded data could never all be restored
-            rows[1 : 1 + len(self._excused)] -= self._excused * self.model.row_signs[1:]
+        if (
+            self._allowed_misses is not None
+        ):  # else rows with rounded data could never all be restored
+            rows[1 : 1 + len(self._allowed_misses)] -= (
+                self._allowed_misses * self.model.row_signs[1:]
+            )
         return LiftedPoint(z, narrower, terms, slopes, rows, sizes, in_logs)
 
     def _narrowed(self, z: Floats, scales: Floats, terms: Floats, slopes: Floats) -> Floats:

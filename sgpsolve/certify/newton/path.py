@@ -27,7 +27,7 @@ LONG = 0.1
 """A step of this length with no slope behind it only drifts."""
 LEAST_FOLLOWED = np.log(10)
 """A ray that has been followed this far is tried further out when the steps along it fail."""
-LEAPS, LEAP = 3, np.log(100)
+EXTRAPOLATIONS, EXTRAPOLATED = 3, np.log(100)
 HALVINGS = 6
 """Of a Newton step. If a shorter one is needed, the quadratic model is no guide."""
 MOST_REJECTIONS = 300
@@ -96,7 +96,7 @@ class Path:
                 self._run.first if self._run and is_same else before, before, after, self.ray
             )
 
-    def leap(self) -> None:
+    def extrapolate(self) -> None:
         """End the path as a ray, if its last steady run leads on to values that are no higher.
 
         Along an asymptote the slope is lost in rounding, and Newton's steps fail in any of many
@@ -110,7 +110,7 @@ class Path:
         if not travel.max(initial=0.0, where=np.isfinite(travel)) >= LEAST_FOLLOWED:
             return
         best = state = self.states[-1]
-        for _ in range(LEAPS):
+        for _ in range(EXTRAPOLATIONS):
             if (further := self._further_out(state, last, ray)) is None:
                 return
             state = further
@@ -122,9 +122,9 @@ class Path:
             del self.states[kept + 1 :]
 
     def _further_out(self, state: State, last: State, ray: Floats) -> State | None:
-        """Leap along the ray. If the intermediates cannot follow, they are computed afresh."""
+        """Move far along the ray. If the intermediates cannot follow, they are computed afresh."""
         problem = self._problem
-        z = moved(problem, state.point, LEAP * ray / np.abs(ray).max())
+        z = moved(problem, state.point, EXTRAPOLATED * ray / np.abs(ray).max())
         for start in (z, problem.evaluated(z[: problem.count])):
             found = restore(problem, start, last.working, self.diagonal, 2 * RESTORATIONS)
             if found is not None and (found[1] == last.working).all():

@@ -30,7 +30,7 @@ MOST_ROUNDS = 6
 """Solves for one step, while the multipliers settle, and again while the working set does."""
 STALE = 100.0
 """Multipliers that change the scaling by this factor were fitted with the wrong weights."""
-CANCELLED = 1e-7
+NOISE_LEFT = 1e-7
 """A multiplier that an update cuts to this share is left with noise, and starts again from 0."""
 LEVEL = 1e-11
 """A slope below this share of its parts may be rounding, as on a face of equally good points."""
@@ -128,7 +128,7 @@ def _fit_multipliers(problem: LiftedProblem, state: State, free: Mask) -> tuple[
 
 
 def _updated(weights: Floats, change: Floats) -> Floats:
-    return np.where(np.abs(weights + change) < CANCELLED * np.abs(weights), 0.0, weights + change)
+    return np.where(np.abs(weights + change) < NOISE_LEFT * np.abs(weights), 0.0, weights + change)
 
 
 def _solve(problem: LiftedProblem, state: State, model: _Model, free: Mask) -> Step | None:

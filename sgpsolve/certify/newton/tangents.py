@@ -17,7 +17,7 @@ from sgpsolve.certify.point.assessment import Assessment
 FLAT, NEGATIVE = 1e-3, 1e-5
 """Curvatures, relative to the derivatives of each unknown's nonlinear terms. Within the first,
 terms of third order can prevail. Below minus the second, the point is a saddle."""
-BEARING = 1e-4
+PRICED = 1e-4
 """A constraint or bound has a multiplier if that makes up this share of some derivative."""
 LARGEST_SHIFT = 16.0
 """The scaled Hessian has no eigenvalue below -1."""
@@ -39,12 +39,12 @@ class ReducedHessian:
         self.diagonal += problem.hessian_norms(self._hessian) + self.negligible / NEGATIVE
         self.gross = gross + self.diagonal
         self._on_bound = np.append(held, (point.z <= problem.lower)[len(held) :])
-        is_pressed = self._on_bound & (np.abs(gradient) > BEARING * self.gross)
+        is_pressed = self._on_bound & (np.abs(gradient) > PRICED * self.gross)
         self.free: Mask = (problem.lower < problem.upper) & ~is_pressed
         self.free &= problem.influential(point, self.weights)
         self.working = problem.is_equality.copy()
-        bears = (parts > BEARING * self.gross[matrix.entry_column]) & (matrix.entry_row > 0)
-        self.working[matrix.entry_row[bears]] = True
+        is_priced = (parts > PRICED * self.gross[matrix.entry_column]) & (matrix.entry_row > 0)
+        self.working[matrix.entry_row[is_priced]] = True
 
     def system(self) -> KktSystem:
         problem, units = self.problem, self.diagonal**-0.5

@@ -62,7 +62,7 @@ class Assessment(NamedTuple):
     violation: float
     stationarity: float
     """What moves of each variable by its own size could gain, over the objective's size."""
-    excused: Floats | None = None
+    allowed_misses: Floats | None = None
     """If typed digits have to excuse some constraints: their residuals, and 0 for the others."""
 
     @property

@@ -24,7 +24,7 @@ NEGLIGIBLE = 1e-5
 """A term below this share of its row is negligible. A verified point leaves it a tenth of that."""
 PRICED = 1e-4
 """A row is priced if a relative change in it changes the objective by this share as much."""
-CROWD = 1e-3
+LARGEST_GAIN = 1e-3
 """Were this much of the objective still to be gained, the point would not have got this far."""
 LEVEL = 1e-9
 """Rates are of order 1, and the linear program gives them to about this."""
@@ -158,5 +158,5 @@ class _Terms:
 def _among_many(costs: Floats) -> Mask:
     """Mark the costs that are small only as like parts of a long sum, which is not small."""
     ordered = np.sort(costs)
-    crowded: Mask = ordered.cumsum()[ordered.searchsorted(2 * costs) - 1] > CROWD
+    crowded: Mask = ordered.cumsum()[ordered.searchsorted(2 * costs) - 1] > LARGEST_GAIN
     return crowded

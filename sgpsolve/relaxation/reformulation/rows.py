@@ -95,7 +95,7 @@ def reformulate(
         for row, sign in zip(model.rows.to_rows(), model.row_signs.tolist(), strict=True)
     )
     offset, is_equality = objective.pop((), 0.0), (model.directions == 0).tolist()
-    absolute, relative = (part.tolist() for part in allowance)
+    absolute, relative = allowance.absolute.tolist(), allowance.relative.tolist()
     in_logs = _rows_in_logs(translator, objective, rows) if space is Space.LOGS else []
     images = dict.fromkeys(in_logs, RowImage(0, 0.0, 0.0))
     for i, row in enumerate(rows):
