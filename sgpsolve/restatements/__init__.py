@@ -1,6 +1,6 @@
 """Other models that stand for a user's model, each with the way there and the way back.
 
-No claim rests on a restatement alone: the point that comes back is checked on the original.
+No claim rests on a restatement alone: the point that comes back is measured on the original.
 """
 
 from __future__ import annotations

@@ -96,11 +96,20 @@ def test_a_limit_that_is_met_exactly_survives_rounding():
     assert solve_with(read(text), PATIENT).variables == {"n": 3}
 
 
-def test_the_optimum_of_one_design_is_not_given_as_a_bound_on_all():
-    text = "variables: {n: {integer: true}}\nmaximize: n\n"
-    result = solve_with(read(text), Options(time_limit=0.3))
-    assert not result.global_
-    assert result.bound in (None, np.inf)
+def test_a_whole_number_that_runs_away_makes_the_model_unbounded():
+    result = solve_with(read("variables: {n: {integer: true}}\nmaximize: n\n"), PATIENT)
+    assert (result.status, result.runaway, result.bound) == ("unbounded", ["n"], np.inf)
+
+
+@pytest.mark.parametrize("objective", ["maximize: n", "minimize: 1 + 1e6/n"])
+def test_a_ray_that_needs_a_fraction_of_a_whole_number_is_no_ray(objective):
+    text = f"""
+variables: {{n: {{integer: true}}, d: {{integer: true, lower: 0}}}}
+{objective}
+constraints: [1 <= n*d <= 5000000]
+"""
+    result = solve_with(read(text), PATIENT)
+    assert (result.global_, result.variables) == (True, {"n": pytest.approx(5e6, 1e-3), "d": 1})
 
 
 def test_with_no_objective_any_design_will_do():

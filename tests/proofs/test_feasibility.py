@@ -60,6 +60,30 @@ def test_a_budget_may_not_be_passed_by_its_last_digit():
     assert_proved(solve(model("maximize n", *rows, n=COUNT, p={"lower": 1e5})), 3)
 
 
+@pytest.mark.parametrize(
+    "rows", [["19999.99*n <= 19999985"], ["c == 19999.99*n", "c <= 19999985"]], ids=len
+)
+def test_cents_are_exact_wherever_the_model_has_an_exact_solution(rows):
+    assert_proved(solve(model("maximize n", *rows, n={"integer": True, "upper": 2000})), 999)
+
+
+def test_rounded_cents_may_still_balance():
+    rows = "x == 33333.33", "y == 66666.66", "x + y == 100000"
+    assert_proved(solve(model("minimize x + y + n", *rows, n=COUNT)), 100001)
+
+
+@pytest.mark.parametrize("big", ["12345.67", "12345.678", "1000*1234.567"])
+def test_the_digits_of_a_big_m_excuse_nothing_where_it_is_switched_off(big):
+    problem = model("maximize a + 1", f"x <= {big}*(1 - a)", x=between(5e-4, 1), a=BINARY)
+    assert_proved(solve(problem), 1)
+
+
+def test_the_digits_of_a_bound_count_only_where_it_is_active():
+    assert_proved(solve(model("minimize n", "2e6*n >= 8000001", n=COUNT | {"upper": 33.3333})), 5)
+    rows = "x + y <= 1000", "x + y >= 1000.0005"
+    assert solve(model("minimize y", *rows, x=between(0, 1234.567))).status == "infeasible"
+
+
 def test_the_larger_of_two_fixed_values_empties_no_box():
     for value in (0.3, 1.28, 2.17, 2.9):
         objective = "minimize n + min(p, (p - 2)^2/3, (p - 3)^2/3)^2"
@@ -76,6 +100,14 @@ def test_a_conflict_with_the_default_lower_bound_says_so():
 def test_a_variable_exponent_says_that_it_excludes_a_negative_base():
     result = solve(model("minimize (x - 1)^y + 1/x", x={"upper": 5}, y=between(1, 2)))
     assert any("kept from being negative: x - 1" in warning for warning in result.warnings)
+
+
+def test_nothing_is_proved_without_the_points_that_have_a_negative_base():
+    """The least value is 0, at x = -1."""
+    result = solve(
+        model("minimize (x - 1)^p + 4*x", x=between(-3, 3), p=between(2, 2)), global_=True
+    )
+    assert (result.global_, result.bound) == (False, None)
 
 
 def test_a_base_that_its_bounds_keep_from_being_negative_is_no_obstacle():

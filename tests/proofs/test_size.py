@@ -1,5 +1,6 @@
 """No status depends on how many other variables and constraints a model has."""
 
+import numpy as np
 import pytest
 
 from sgpsolve import solve
@@ -15,6 +16,7 @@ def among_others(variables, objective, count, is_linked):
     )
 
 
+PEANO = "(y - x^2)*(y - 2*x^2)", -0.125
 SIZES = pytest.mark.parametrize(("count", "is_linked"), [(1, True), (400, False), (400, True)])
 
 
@@ -30,7 +32,8 @@ def test_a_limit_that_is_never_reached_is_no_optimum(objective, count, is_linked
 
 @SIZES
 @pytest.mark.parametrize(
-    ("objective", "least"), [("x*y", -1), ("x^2 - y^2", -1), ("x^2 - y^4", -1), ("x^2 + y^3", -1)]
+    ("objective", "least"),
+    [("x*y", -1), ("x^2 - y^2", -1), ("x^2 - y^4", -1), ("x^2 + y^3", -1), PEANO],
 )
 def test_a_saddle_point_is_left(objective, least, count, is_linked):
     centred = "{lower: -1, upper: 1, start: 0}"
@@ -50,3 +53,17 @@ constraints:
 """
     result = solve(read(text))
     assert (result.status, result.conflict) == ("infeasible", ["lead", "lag"])
+
+
+def test_a_hard_part_that_is_unconnected_does_not_hide_a_conflict():
+    weights = np.random.default_rng(0).integers(1, 100, (4, 30))
+    text = f"""
+constants: {{w: {weights.tolist()}, half: {(weights.sum(1) // 2).tolist()}}}
+variables: {{x: {{}}, n: {{integer: true}}, "b[1..30]": {{binary: true}}}}
+minimize: x + n
+constraints:
+  - x*n <= 1
+  - x >= 5
+  - sum(w[i,j]*b[j] for j in 1..30) == half[i] for i in 1..4
+"""
+    assert solve(read(text), time_limit=4).status == "infeasible"

@@ -15,14 +15,14 @@ from sgpsolve.certify.feasibility.lost_terms import is_extreme
 from sgpsolve.certify.infeasible.deletion_filter import needed_members
 from sgpsolve.certify.infeasible.proof import Proof, Prover
 from sgpsolve.certify.newton.descent import descend
-from sgpsolve.certify.point.assessment import Assessment
+from sgpsolve.certify.point.assessment import Assessment, Assessor
 from sgpsolve.convexity import convex_sides
 from sgpsolve.core.box import Box
 from sgpsolve.core.candidate import Candidate
 from sgpsolve.core.model import Model
 from sgpsolve.core.tolerances import DEFAULT_TOLERANCE, TINY
 from sgpsolve.presolve.start import plain_start
-from sgpsolve.restatements.domains import ExplicitDomains
+from sgpsolve.restatements.domains import with_explicit_domains
 from sgpsolve.restatements.elastic import ElasticModel, Sides
 
 Solver = Callable[[Model, Box, Floats], Assessment | None]
@@ -56,9 +56,9 @@ class ConflictFinder:
             return
         self._start, self._has_run = start, True
         box, natural = self._context.box, self._context.assessor.scales.natural
-        self._model = model = (domains := ExplicitDomains(self._context.model, box)).model
+        self._model = model = with_explicit_domains(self._context.model, box)
         x = plain_start(box.lower, box.upper, box.positive, self._start, natural)
-        sizes = self._context.restated(domains).assessor.assess(x).row_sizes
+        sizes = Assessor(model, box).assess(x).row_sizes
         self._sizes = np.where(np.isfinite(sizes) & (sizes > TINY), sizes, 1.0)
         self._sides, rows = Sides.of(model), np.ones(model.rows.row_count, bool)
         if not len(self._sides.sign):

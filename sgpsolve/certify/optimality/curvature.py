@@ -86,6 +86,7 @@ def _likely_gain(reduced: ReducedHessian, system: KktSystem, direction: Floats) 
     problem, weights = reduced.problem, reduced.weights
     point = problem.at(_moved(reduced, direction, LENGTHS[0]))
     gradient = problem.gradient(point, weights)[0]
+    gradient *= np.where(problem.start.in_logs, 1.0, problem.start.scales / point.scales)
     step = system.solve(gradient, np.zeros(len(weights)))[0]
     return float(weights @ (problem.start.rows - point.rows) - gradient @ step / 2)
 
