@@ -60,6 +60,9 @@ class OperatorCurve(Curve):
         if table and s % 1 == 0 and 1 <= s <= len(table):
             return table[int(s) - 1], table[int(s) - 1]
         low, high = super().enclose(s)
+        if self.operator.period:  # sin(pi*n) is 0 only to the rounding of its argument
+            margin = ROUNDING * abs(s * self.slope(s)) if abs(s) < math.inf else 0.0
+            low, high = max(low - margin, self.least), min(high + margin, self.most)
         if self.operator.keeps_sign:
             return max(low, 0.0) if s >= 0 else low, min(high, 0.0) if s <= 0 else high
         return low, high

@@ -83,7 +83,7 @@ def _with_fixed_allowance(instance: Instance, first: Outcome) -> Instance:
         x[domains.columns] = np.where(np.isfinite(ends), ends, 10 * x)[domains.columns]
     allowance = model.allowance(x)
     if first.verdict.status in ("optimal", "unbounded") and not first.verdict.is_within_allowance:
-        allowance = allowance.without_cents()  # no design may gain by rounding a sum of money
+        allowance = allowance.strictly()  # no design may gain by rounding a price
     if first.verdict.status not in ("optimal", "unbounded"):
         allowance = allowance.with_margin(
             constraint_floors(model, box, first.assessor.scales.natural)

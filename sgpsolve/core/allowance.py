@@ -19,8 +19,8 @@ class Allowance(NamedTuple):
 
     absolute: Floats
     relative: Floats
-    with_exact_cents: Floats
-    """What is left of `absolute` if numbers with one or two decimals are taken as exact."""
+    strict: Floats
+    """What is left of `absolute` if only numbers that are plainly rounded count."""
 
     @classmethod
     def none(cls, count: int) -> Allowance:
@@ -29,9 +29,9 @@ class Allowance(NamedTuple):
     def amounts(self, largest_terms: Floats) -> Floats:
         return np.minimum(self.absolute, self.relative * largest_terms)
 
-    def without_cents(self) -> Allowance:
-        kept = self.with_exact_cents / np.where(self.absolute > 0, self.absolute, 1.0)
-        return self._replace(absolute=self.with_exact_cents, relative=self.relative * kept)
+    def strictly(self) -> Allowance:
+        kept = self.strict / np.where(self.absolute > 0, self.absolute, 1.0)
+        return self._replace(absolute=self.strict, relative=self.relative * kept)
 
     def with_margin(self, floors: Floats) -> Allowance:
         """Return what a claim of infeasibility must exceed, given each constraint's least size.

@@ -31,6 +31,8 @@ from sgpsolve.modeling.units.factors import is_conversion
 
 FEWEST_DIGITS, MOST_DIGITS = 6, 13
 """A shorter number that was rounded misses by more than the tolerance, which nothing excuses."""
+PLAINLY_ROUNDED = 8
+"""A number with fewer digits, or with only one or two decimals, may well be exact: a price, say."""
 UNITS_IN_EQUATION, UNITS_IN_LIMIT = 5.0, 0.9
 """How far a last digit may be off. In an equation the errors of several numbers add up. In an
 inequality, or an equation of discrete variables alone, a whole unit is a plain miss."""
@@ -55,7 +57,7 @@ def typed_allowance(
     allowance = Allowance.none(len(constraints))
     if not any(_last_digit(node, values, False) for node in values if not operands(node)):
         return allowance
-    loose, strict = _roundings(values, exact_cents=False), _roundings(values, exact_cents=True)
+    loose, strict = _roundings(values, is_strict=False), _roundings(values, is_strict=True)
     for i, pair in enumerate(sides):
         size, amount = map(max, *(loose[side] for side in pair))
         if not amount:
@@ -64,19 +66,19 @@ def typed_allowance(
         if constraints[i].relation != "==" or _is_discrete(pair):
             amount, units = strict_amount, UNITS_IN_LIMIT
         allowance.absolute[i] = min(units * amount, DEFAULT_TOLERANCE * size)
-        allowance.with_exact_cents[i] = min(units * strict_amount, DEFAULT_TOLERANCE * size)
+        allowance.strict[i] = min(units * strict_amount, DEFAULT_TOLERANCE * size)
         allowance.relative[i] = min(2 * units * amount / size, DEFAULT_TOLERANCE)
     return allowance
 
 
-def _roundings(values: Values, exact_cents: bool) -> dict[Expression, _Rounding]:
+def _roundings(values: Values, is_strict: bool) -> dict[Expression, _Rounding]:
     roundings: dict[Expression, _Rounding] = {}
     for node, value in values.items():
         if below := [roundings[operand] for operand in operands(node)]:
             roundings[node] = _combined(node, values, below)
         else:
             size = abs(value) if math.isfinite(value) else 0.0
-            roundings[node] = _Rounding(size, size * _last_digit(node, values, exact_cents))
+            roundings[node] = _Rounding(size, size * _last_digit(node, values, is_strict))
     return roundings
 
 
@@ -111,20 +113,20 @@ def _combined(node: Expression, values: Values, below: list[_Rounding]) -> _Roun
     return _Rounding(size, size * share) if size < math.inf else _Rounding(0.0, 0.0)
 
 
-def _last_digit(leaf: Expression, values: Values, exact_cents: bool) -> float:
+def _last_digit(leaf: Expression, values: Values, is_strict: bool) -> float:
     """Return one unit of a number's last typed digit, relative to that number.
 
     A variable takes the digits of its step, its listed values, or a bound that it is on.
     """
     if not isinstance(leaf, Variable):
-        return 0.0 if is_conversion(leaf) else _relative_unit(values[leaf], exact_cents)
+        return 0.0 if is_conversion(leaf) else _relative_unit(values[leaf], is_strict)
     typed = [leaf.lower, leaf.upper] if not is_discrete(leaf) else [leaf.step, *(leaf.values or ())]
     units = [0.0]
     for given in typed:
         if isinstance(given, float | Expression):
             value, numbers = _value_and_numbers(given)
             if is_discrete(leaf) or abs(values[leaf] - value) <= ON_BOUND * abs(value):
-                units += [_relative_unit(number, exact_cents) for number in numbers]
+                units += [_relative_unit(number, is_strict) for number in numbers]
     return max(units)
 
 
@@ -138,10 +140,11 @@ def _value_and_numbers(given: float | Expression) -> tuple[float, list[float]]:
 
 
 @lru_cache(maxsize=4096)
-def _relative_unit(number: float, exact_cents: bool) -> float:
-    if not math.isfinite(number) or round(number, 2 if exact_cents else 0) == number:
+def _relative_unit(number: float, is_strict: bool) -> float:
+    if not math.isfinite(number) or round(number, 2 if is_strict else 0) == number:
         return 0.0
     digits = f"{abs(number):.14e}".partition("e")[0].replace(".", "").rstrip("0")
-    if not FEWEST_DIGITS <= len(digits) <= MOST_DIGITS:
+    fewest = PLAINLY_ROUNDED if is_strict else FEWEST_DIGITS
+    if not fewest <= len(digits.lstrip("9")) <= len(digits) <= MOST_DIGITS:  # 0.999999 is exact
         return 0.0
     return min(1 / int(digits), DEFAULT_TOLERANCE)

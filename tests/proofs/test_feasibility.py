@@ -84,6 +84,33 @@ def test_the_digits_of_a_bound_count_only_where_it_is_active():
     assert solve(model("minimize y", *rows, x=between(0, 1234.567))).status == "infeasible"
 
 
+def test_six_nines_are_exact():
+    """Four units fail with a probability of 1.5e-6."""
+    assert_proved(solve(model("minimize n", "1 - 0.035^n >= 0.999999", n=COUNT)), 5)
+
+
+@pytest.mark.parametrize(
+    ("row", "value"),
+    [
+        ("sin(pi*n/6) == 0", 6),
+        ("cos(pi*n/14) == 0", 7),
+        ("tan(pi*n/5) == 0", 5),
+        ("log(n*0.1/0.3) == 0", 3),
+        ("log(n/49*7) == 0", 7),
+        ("log(1.1*n - 2.3) == 0", 3),
+        ("tanh(0.1*n - 0.3) == 0", 3),
+        ("exp(0.1*n - 0.7) == 1", 7),
+        ("sqrt(0.3 - 0.1*n) == 0", 3),
+        ("abs(0.1*n - 0.7) == 0", 7),
+        ("(0.1*n - 0.3)^2 == 0", 3),
+    ],
+)
+def test_a_function_that_is_zero_only_to_the_rounding_of_its_argument_holds(row, value):
+    for lower, upper in (1, 7), (value, value), (value, 9), (1, value):
+        n = {"integer": True, "lower": lower, "upper": upper}
+        assert_proved(solve(model("maximize n", row, n=n)), value)
+
+
 def test_the_larger_of_two_fixed_values_empties_no_box():
     for value in (0.3, 1.28, 2.17, 2.9):
         objective = "minimize n + min(p, (p - 2)^2/3, (p - 3)^2/3)^2"

@@ -30,7 +30,7 @@ LEAST = min(1 + ((WEIGHTS @ signs) ** 2).sum() for signs in product([-0.5, 0.5],
 @pytest.fixture(autouse=True)
 def short_slices(monkeypatch):
     monkeypatch.setattr(search, "SLICE", 1e-9)
-    monkeypatch.setattr(search, "HEATS", [1e-9])
+    monkeypatch.setattr(search, "RACE_STAGES", [1e-9])
     monkeypatch.setattr(sharing, "SLICE", 0.005)
     monkeypatch.setattr(shared_search, "SLICES_ALONE", 0)
 

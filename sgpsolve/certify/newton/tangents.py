@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.algebra.arrays import Floats, Mask, connected_components, marked, sum_by
 from sgpsolve.certify.newton.kkt import LANCZOS_STEPS, KktSystem
 from sgpsolve.certify.newton.lifted import LiftedProblem
 from sgpsolve.certify.point.activity import binding
@@ -40,11 +40,22 @@ class ReducedHessian:
         self.gross = gross + self.diagonal
         self._on_bound = np.append(held, (point.z <= problem.lower)[len(held) :])
         is_pressed = self._on_bound & (np.abs(gradient) > PRICED * self.gross)
-        self.free: Mask = (problem.lower < problem.upper) & ~is_pressed
-        self.free &= problem.influential(point, self.weights)
+        movable = (problem.lower < problem.upper) & ~is_pressed
         self.working = problem.is_equality.copy()
         is_priced = (parts > PRICED * self.gross[matrix.entry_column]) & (matrix.entry_row > 0)
-        self.working[matrix.entry_row[is_priced]] = True
+        self.working[matrix.entry_row[is_priced & movable[matrix.entry_column]]] = True
+        self.free: Mask = movable & self._tied_to(problem.influential(point, self.weights), movable)
+
+    def _tied_to(self, unknowns: Mask, movable: Mask) -> Mask:
+        """Mark these, and all that must move with them for the working rows to hold."""
+        row, column, count = (
+            self.problem.matrix.entry_row,
+            self.problem.matrix.entry_column,
+            len(movable),
+        )
+        ties = self.working[row] & movable[column]
+        labels = connected_components(column[ties], count + row[ties], count + len(self.working))
+        return marked(labels[:count][unknowns], len(labels))[labels[:count]]
 
     def system(self) -> KktSystem:
         problem, units = self.problem, self.diagonal**-0.5

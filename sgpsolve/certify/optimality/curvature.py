@@ -46,30 +46,51 @@ def _starts(reduced: ReducedHessian, at: Assessment) -> Iterator[tuple[State, in
     """Yield feasible points beside this one, each with the Newton steps that it is worth."""
     third_order, degenerate = _third_order(reduced), _roots_at_zero(reduced, at)
     if not reduced.is_definite(third_order):
-        yield from ((state, None) for state in _along_negative_curvature(reduced))
+        yield from _along_negative_curvature(reduced)
         yield from ((state, PROBING_STEPS) for state in _along_flat_directions(reduced))
         degenerate |= third_order > 0
     if degenerate.any() and (variables := reduced.problem.variables_under(degenerate)).any():
         direction = np.zeros(len(degenerate))
         direction[: len(variables)] = irregular(len(variables)) * variables
-        sides = (_beside(reduced, side, LENGTHS[0]) for side in (direction, -direction))
-        yield from ((state, PROBING_STEPS) for state in sides if state)
+        for side in direction, -direction:
+            yield from ((state, PROBING_STEPS) for state in _probes(reduced, side))
 
 
-def _along_negative_curvature(reduced: ReducedHessian) -> Iterator[State]:
-    """Yield, for each side, the point of the longest step that lowers the objective."""
+def _along_negative_curvature(reduced: ReducedHessian) -> Iterator[tuple[State, int | None]]:
+    """Yield, for each side, the point of the longest step that lowers the objective.
+
+    Where the active inequalities are degenerate, they cannot all stay active, and are let go.
+    """
     problem = reduced.problem
     for _ in range(MOST_ROUNDS):
         if (direction := reduced.negative_direction()) is None:
             return
         for side in direction, -direction:
             for length in LENGTHS:
-                state = _beside(reduced, side, length)
+                state = _beside(reduced, side, length, reduced.working)
                 if state and problem.gain(problem.start, state.point) > reduced.negligible:
-                    yield state
+                    yield state, None
                     break
+            else:
+                yield from ((state, PROBING_STEPS) for state in _off_inequalities(reduced, side))
         if not reduced.hold_blocking(direction):
             return
+
+
+def _off_inequalities(reduced: ReducedHessian, direction: Floats) -> Iterator[State]:
+    """Yield the point beside this one, if it leaves slack some inequality with a multiplier."""
+    equalities = reduced.problem.is_equality
+    if (priced := (reduced.weights > 0) & ~equalities)[1:].any():
+        state = _beside(reduced, direction, LENGTHS[0], equalities)
+        if state and (priced & ~state.working)[1:].any():
+            yield state
+
+
+def _probes(reduced: ReducedHessian, direction: Floats) -> Iterator[State]:
+    if (state := _beside(reduced, direction, LENGTHS[0], reduced.working)) is not None:
+        yield state
+    else:
+        yield from _off_inequalities(reduced, direction)
 
 
 def _along_flat_directions(reduced: ReducedHessian) -> Iterator[State]:
@@ -78,8 +99,7 @@ def _along_flat_directions(reduced: ReducedHessian) -> Iterator[State]:
     direction = reduced.flat_direction(system) if _has_higher_order(reduced.problem.model) else None
     sides = () if direction is None else (direction, -direction)
     for side in [side for side in sides if _likely_gain(reduced, system, side) > least_gain]:
-        if (state := _beside(reduced, side, LENGTHS[0])) is not None:
-            yield state
+        yield from _probes(reduced, side)
 
 
 def _likely_gain(reduced: ReducedHessian, system: KktSystem, direction: Floats) -> float:
@@ -97,10 +117,12 @@ def _moved(reduced: ReducedHessian, direction: Floats, length: float) -> Floats:
     return problem.evaluated(moved(problem, problem.start, step)[: problem.count])
 
 
-def _beside(reduced: ReducedHessian, direction: Floats, length: float) -> State | None:
+def _beside(
+    reduced: ReducedHessian, direction: Floats, length: float, working: Mask
+) -> State | None:
     z = _moved(reduced, direction, length)
-    found = restore(reduced.problem, z, reduced.working, reduced.gross, RESTORATIONS)
-    return found and State(found[0], reduced.weights, found[1])
+    found = restore(reduced.problem, z, working, reduced.gross, RESTORATIONS)
+    return found and State(found[0], np.append(1.0, (reduced.weights * found[1])[1:]), found[1])
 
 
 def _third_order(reduced: ReducedHessian) -> Floats:
