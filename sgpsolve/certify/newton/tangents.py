@@ -77,6 +77,9 @@ class ReducedHessian:
         least, direction = system.least_eigenpair(LANCZOS_STEPS)
         return direction if least < shift - NEGATIVE / 2 else None
 
+    def second_order_gain(self, step: Floats) -> float:
+        return -self.problem.curvature(self._hessian, step) / 2
+
     def flat_direction(self, system: KktSystem) -> Floats | None:
         """Return a mixture of the flat directions, and leave the system factored."""
         shift = FLAT

@@ -65,14 +65,18 @@ def _along_negative_curvature(reduced: ReducedHessian) -> Iterator[tuple[State, 
     for _ in range(MOST_ROUNDS):
         if (direction := reduced.negative_direction()) is None:
             return
+        gains = [reduced.second_order_gain(_step(reduced, direction, t)) for t in LENGTHS]
+        lengths = [t for t, gain in zip(LENGTHS, gains, strict=True) if gain > reduced.negligible]
+        is_steep = gains[0] > reduced.negligible * len(direction)
         for side in direction, -direction:
-            for length in LENGTHS:
+            for length in lengths:
                 state = _beside(reduced, side, length, reduced.working)
                 if state and problem.gain(problem.start, state.point) > reduced.negligible:
                     yield state, None
                     break
             else:
-                yield from ((state, PROBING_STEPS) for state in _off_inequalities(reduced, side))
+                for state in _off_inequalities(reduced, side) if is_steep else ():
+                    yield state, PROBING_STEPS
         if not reduced.hold_blocking(direction):
             return
 
@@ -111,9 +115,13 @@ def _likely_gain(reduced: ReducedHessian, system: KktSystem, direction: Floats) 
     return float(weights @ (problem.start.rows - point.rows) - gradient @ step / 2)
 
 
+def _step(reduced: ReducedHessian, direction: Floats, length: float) -> Floats:
+    step: Floats = direction * length / np.abs(np.delete(direction, reduced.problem.values)).max()
+    return step
+
+
 def _moved(reduced: ReducedHessian, direction: Floats, length: float) -> Floats:
-    problem = reduced.problem
-    step = direction * length / np.abs(np.delete(direction, problem.values)).max()
+    problem, step = reduced.problem, _step(reduced, direction, length)
     return problem.evaluated(moved(problem, problem.start, step)[: problem.count])
 
 
