@@ -8,7 +8,6 @@ from time import perf_counter
 
 import numpy as np
 
-from sgpsolve.branch.gap import relative_gap
 from sgpsolve.branch.incumbent import BestPoint
 from sgpsolve.branch.runaway import discrete_runaway
 from sgpsolve.branch.search import GlobalSearch
@@ -128,13 +127,17 @@ def _with_point(search: GlobalSearch, outcome: Outcome, was_interrupted: bool) -
     else:
         is_local = domains is None and verdict.status == "optimal"
         found = "Verified as a local optimum" if is_local else "Verified as feasible"
-        left = relative_gap(model.sense * value, bound)
-        standing = "without finding a bound" if left is None else f"at a gap of {100 * left:.3g}%"
+        standing = "without finding a bound" if bound is None else f"at {_gap(value, least)}"
         cause, remedy = _obstacle(search, was_interrupted)
         message = f"{found}, but not proved best: {cause} {standing}; {remedy}."
         verdict = replace(verdict, message=message, is_global=False, reason=None)
         verdict.status = "optimal" if is_local else "feasible"
     return outcome._replace(verdict=verdict, search=SearchRecord(bound))
+
+
+def _gap(value: float, bound: float) -> str:
+    distance = value - bound
+    return f"a gap of {100 * distance / abs(value):.3g}%" if value else f"a gap of {distance:.3g}"
 
 
 def _without_point(search: GlobalSearch, first: Outcome, was_interrupted: bool) -> Outcome:

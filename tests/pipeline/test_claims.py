@@ -29,6 +29,10 @@ OPTIMA = {
         1,
     ),
     "small terms beside a large one": (model("minimize x - y + y^2", "x >= 1e6"), 1e6 - 0.25),
+    "tiny distance in a wide box": (
+        model("minimize (x - 2e-5)^2", "x <= 1e-5", x=between(-1, 1)),
+        1e-10,
+    ),
     "start at a maximum": (model("minimize -x^2", x=CENTRED), -1),
     "start at a saddle": (model("minimize x*y", x=CENTRED, y=CENTRED), -1),
     "start at a flat maximum": (model("minimize -x^4", x=CENTRED), -1),

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from sgpsolve.certify.context import Better, Context, Failed, Finding, Passed, Ray
+from sgpsolve.certify.context import CLEAR_GAIN, Better, Context, Failed, Finding, Passed, Ray
 from sgpsolve.certify.feasibility.correction import corrected
 from sgpsolve.certify.feasibility.lost_terms import LOST, is_extreme, small_terms
 from sgpsolve.certify.feasibility.traces import run_with_traces, trace_form
@@ -25,7 +25,7 @@ def stationarity_test(context: Context, so_far: Passed) -> Finding:
     names = tuple(context.model.variable_names[j] for j in np.flatnonzero(vanishing).tolist())
     so_far = so_far._replace(vanishing=names)
     finding: Finding = so_far
-    if needs_newton or not is_stationary or trace_form(context, at):
+    if needs_newton or not is_stationary or _is_coarse(context, at) or trace_form(context, at):
         descent = run_with_traces(
             context, at, partial(descend, tolerance=tolerance, held=vanishing & is_stationary)
         )
@@ -49,9 +49,22 @@ def _judged(context: Context, so_far: Passed, descent: Descent) -> Finding:
     if end is None:
         return so_far
     moves = np.abs(end.x - at.x) / np.minimum(at.scales, end.scales)[: len(at.x)]
-    if is_optimum and context.polishes and (moves > MOVED).any() and not context.is_better(at, end):
+    gain = context.model.sense * (at.objective - end.objective)
+    is_another = (moves > MOVED).any() or (gain > 0 and _is_coarse(context, at))
+    if is_optimum and context.polishes and is_another and not context.is_better(at, end):
         return so_far._replace(at=end, steps=max(steps, 1))
     return Better(end, steps) if context.is_better(end, at) else so_far
+
+
+def _is_coarse(context: Context, at: Assessment) -> bool:
+    """Tell whether slack constraints cost a noticeable share of an objective that is nearly 0.
+
+    The tolerance allows that, since it is relative to the objective at ordinary values. But the
+    optimum may be small because the units are large, and then its digits matter.
+    """
+    varying = np.abs(at.terms[context.assessor.objective_terms]).sum()
+    costs = np.abs(at.multipliers * at.residuals)
+    return bool(varying > 0 and costs.max(initial=0.0) > CLEAR_GAIN * context.tolerance * varying)
 
 
 def _is_unresolved(context: Context, at: Assessment) -> bool:
