@@ -33,6 +33,7 @@ OPTIMA = {
         model("minimize (x - 2e-5)^2", "x <= 1e-5", x=between(-1, 1)),
         1e-10,
     ),
+    "tiny distance from a bound": (model("minimize (x - 2e-5)^2", x=between(-1, 1e-5)), 1e-10),
     "start at a maximum": (model("minimize -x^2", x=CENTRED), -1),
     "start at a saddle": (model("minimize x*y", x=CENTRED, y=CENTRED), -1),
     "start at a flat maximum": (model("minimize -x^4", x=CENTRED), -1),

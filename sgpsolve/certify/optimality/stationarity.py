@@ -13,6 +13,7 @@ from sgpsolve.certify.feasibility.traces import run_with_traces, trace_form
 from sgpsolve.certify.newton.descent import Descent, descend
 from sgpsolve.certify.optimality.balance import balance
 from sgpsolve.certify.point.assessment import Assessment
+from sgpsolve.certify.point.scales import NEAR_ZERO
 
 MOVED = 1e-4
 """Newton's method replaces a good point only if it moves a variable by this share of its scale."""
@@ -57,13 +58,15 @@ def _judged(context: Context, so_far: Passed, descent: Descent) -> Finding:
 
 
 def _is_coarse(context: Context, at: Assessment) -> bool:
-    """Tell whether slack constraints cost a noticeable share of an objective that is nearly 0.
+    """Tell whether the slack in a constraint or bound costs a noticeable share of the objective.
 
-    The tolerance allows that, since it is relative to the objective at ordinary values. But the
-    optimum may be small because the units are large, and then its digits matter.
+    The tolerance allows that near 0, since it is relative to the objective at ordinary values.
+    But the optimum may be small because the units are large, and then its digits matter.
     """
     varying = np.abs(at.terms[context.assessor.objective_terms]).sum()
-    costs = np.abs(at.multipliers * at.residuals)
+    room = np.where(at.gradient > 0, at.x - context.box.lower, context.box.upper - at.x)
+    is_near = room < NEAR_ZERO * at.scales[: len(room)]
+    costs = np.abs(np.append(at.multipliers * at.residuals, (at.gradient * room)[is_near]))
     return bool(varying > 0 and costs.max(initial=0.0) > CLEAR_GAIN * context.tolerance * varying)
 
 
