@@ -9,7 +9,7 @@ import numpy as np
 
 from sgpsolve.algebra.arrays import Floats, Mask
 from sgpsolve.certify.newton.lifted import HELD, LiftedProblem, State
-from sgpsolve.certify.newton.restoration import moved, restore
+from sgpsolve.certify.newton.restoration import moved, restore, tangent
 from sgpsolve.certify.newton.step import LEVEL, NOTICEABLE, Step, newton_step, steepness_along
 from sgpsolve.certify.unbounded.ray import SMALL, RayEnd, edge_or_pole, has_growing_cost
 
@@ -116,7 +116,7 @@ class Path:
             state = further
             if problem.gain(best.point, state.point) < -self._noise(state):
                 return
-        if not (self._is_uphill(best, state, ray) or has_growing_cost(problem, before, last, ray)):
+        if not (self._is_uphill(state, ray) or has_growing_cost(problem, before, last, ray)):
             self.end, self.ray = RayEnd.ROUNDING, ray
             kept = next(k for k, state in enumerate(self.states) if state.point is last.point)
             del self.states[kept + 1 :]
@@ -131,13 +131,22 @@ class Path:
                 return State(found[0], problem.by_chain_rule(found[0], last.weights), found[1])
         return None
 
-    def _is_uphill(self, start: State, end: State, ray: Floats) -> bool:
-        """Tell whether the slope shows a loss in a trace amount, which the values cannot show."""
-        problem = self._problem
-        before, after = start.point.z[problem.count :], end.point.z[problem.count :]
-        errors = HELD * end.point.sizes[problem.defining_rows] / np.abs(after)
-        doubt = SMALL + errors.max(initial=0.0, where=before != after)
-        return bool(steepness_along(problem, end, ray) < -doubt)
+    def _is_uphill(self, state: State, ray: Floats) -> bool:
+        """Tell whether the slope shows a loss in a trace amount, which the values cannot show.
+
+        The slope is itself uncertain by what the rounding of the intermediates does to it.
+        """
+        problem, (point, weights, _) = self._problem, state
+        errors, own = np.zeros(len(ray)), slice(problem.count, None)
+        errors[own] = HELD * point.sizes[problem.defining_rows] / point.scales[own]
+        moves = np.abs(tangent(problem, state, problem.with_values_following(point, ray)))
+        hessian, (row, column) = (
+            np.abs(problem.hessian(point, weights, 0 * ray)),
+            problem.kkt.hessian,
+        )
+        change = hessian @ (moves[row] * errors[column] + moves[column] * errors[row])
+        uncertainty = change / (problem.gradient(point, weights)[1] @ moves)
+        return bool(steepness_along(problem, state, ray) < -(SMALL + uncertainty))
 
     def _noise(self, state: State) -> float:
         """Return what rounding in the objective and the working rows can do to the objective."""
