@@ -61,7 +61,7 @@ def test_a_variable_that_rises_to_zero_needs_an_upper_bound():
     assert result.message.endswith("as x goes to 0; add an upper bound on x.")
 
 
-@pytest.mark.parametrize("energy", [25, 30, 33, 37, 40, 45])
+@pytest.mark.parametrize("energy", [25, 30, 33, 37, 40, 45, 100])
 @pytest.mark.parametrize(("solvent", "slope"), [("(1 - b)*log(1 - b)", -1), ("log(1 + b)", 1)])
 def test_a_trace_amount_is_not_taken_for_a_limit(solvent, slope, energy):
     result = solve(model(f"minimize {solvent} + b*({energy} + log(b)) + a + 1/a", "b <= 0.5"))

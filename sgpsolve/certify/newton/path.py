@@ -11,7 +11,7 @@ from sgpsolve.algebra.arrays import Floats, Mask
 from sgpsolve.certify.newton.lifted import HELD, LiftedProblem, State
 from sgpsolve.certify.newton.restoration import moved, restore, tangent
 from sgpsolve.certify.newton.step import LEVEL, NOTICEABLE, Step, newton_step, steepness_along
-from sgpsolve.certify.unbounded.ray import SMALL, RayEnd, edge_or_pole, has_growing_cost
+from sgpsolve.certify.unbounded.ray import EDGE, SMALL, RayEnd, edge_or_pole, has_growing_cost
 
 CONVERGED = 1e-5
 """After a Newton step this short, relative to the scales, the error is about its square."""
@@ -116,7 +116,9 @@ class Path:
             state = further
             if problem.gain(best.point, state.point) < -self._noise(state):
                 return
-        if not (self._is_uphill(state, ray) or has_growing_cost(problem, before, last, ray)):
+        if not (
+            self._turns_uphill(state, last, ray) or has_growing_cost(problem, before, last, ray)
+        ):
             self.end, self.ray = RayEnd.ROUNDING, ray
             kept = next(k for k, state in enumerate(self.states) if state.point is last.point)
             del self.states[kept + 1 :]
@@ -131,8 +133,17 @@ class Path:
                 return State(found[0], problem.by_chain_rule(found[0], last.weights), found[1])
         return None
 
-    def _is_uphill(self, state: State, ray: Floats) -> bool:
-        """Tell whether the slope shows a loss in a trace amount, which the values cannot show.
+    def _turns_uphill(self, state: State, last: State, ray: Floats) -> bool:
+        """Follow the slope for as long as it is known, as the values cannot show a trace amount."""
+        for _ in range(int(EDGE / EXTRAPOLATED)):
+            sign = self._slope_sign(state, ray)
+            if sign >= 0 or (further := self._further_out(state, last, ray)) is None:
+                return sign > 0
+            state = further
+        return False
+
+    def _slope_sign(self, state: State, ray: Floats) -> float:
+        """Return +1 if the ray is surely uphill here, -1 if surely downhill, and otherwise 0.
 
         The slope is itself uncertain by what the rounding of the intermediates does to it.
         """
@@ -146,7 +157,8 @@ class Path:
         )
         change = hessian @ (moves[row] * errors[column] + moves[column] * errors[row])
         uncertainty = change / (problem.gradient(point, weights)[1] @ moves)
-        return bool(steepness_along(problem, state, ray) < -(SMALL + uncertainty))
+        steepness = steepness_along(problem, state, ray)
+        return -float(np.sign(steepness)) if abs(steepness) > SMALL + uncertainty else 0.0
 
     def _noise(self, state: State) -> float:
         """Return what rounding in the objective and the working rows can do to the objective."""
