@@ -74,3 +74,9 @@ def connected_components(first: Indices, second: Indices, count: int) -> Indices
         apart = first != second
         first, second = first[apart], second[apart]
     return labels
+
+
+def irregular(count: int) -> Floats:
+    """Return fixed numbers between -1 and 1, with no pattern that a model could share."""
+    numbers: Floats = np.sin(np.arange(1.0, count + 1) ** 2)
+    return numbers

@@ -82,12 +82,11 @@ def _with_fixed_allowance(instance: Instance, first: Outcome) -> Instance:
         ends = np.where(box.upper >= -box.lower, box.upper, box.lower)
         x[domains.columns] = np.where(np.isfinite(ends), ends, 10 * x)[domains.columns]
     allowance = model.allowance(x)
-    if first.verdict.status in ("optimal", "unbounded") and not first.verdict.is_within_allowance:
-        allowance = allowance.strictly()  # no design may gain by rounding a price
     if first.verdict.status not in ("optimal", "unbounded"):
-        allowance = allowance.with_margin(
-            constraint_floors(model, box, first.assessor.scales.natural)
-        )
+        floors = constraint_floors(model, box, first.assessor.scales.natural)
+        allowance = allowance.with_margin(floors)
+    elif first.verdict.at is None or not first.verdict.at.uses_allowance:
+        allowance = allowance.strictly()  # no design may gain by rounding a price
     fixed = partial(_always, allowance)
     return instance._replace(model=replace(model, typed_allowance=fixed))
 

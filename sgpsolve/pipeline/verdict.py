@@ -40,15 +40,6 @@ class Verdict:
     vanishing: tuple[str, ...] = ()
     """The variables that tend to 0, far from the objective."""
 
-    @property
-    def is_within_allowance(self) -> bool:
-        """Its point meets some constraint only to the last digits that were typed."""
-        return (
-            self.at is not None
-            and self.at.allowed_misses is not None
-            and bool(self.at.allowed_misses.any())
-        )
-
 
 class SearchRecord(NamedTuple):
     bound: float | None = None
@@ -91,7 +82,7 @@ def feasible(assessor: Assessor, engine: str, at: Assessment) -> Verdict:
 
 
 def _rounding_warnings(assessor: Assessor, at: Assessment) -> list[str]:
-    if at.allowed_misses is None or not at.allowed_misses.any():
+    if at.allowed_misses is None or not at.uses_allowance:
         return []
     names = listed([assessor.model.constraint_names[i] for i in np.flatnonzero(at.allowed_misses)])
     miss = np.abs(at.allowed_misses).max()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask
+from sgpsolve.algebra.arrays import Floats, Mask, irregular
 from sgpsolve.core.box import Box
 from sgpsolve.core.model import Intermediates, Model
 from sgpsolve.core.operators import IDENTITY
@@ -49,7 +49,7 @@ def good_start(program: Program) -> Floats:
         return x
     if not program.positive.all():
         room = np.minimum(np.minimum(upper - x, x - lower), np.maximum(np.abs(x), program.sizes))
-        moved: Floats = x + OFF_CENTRE * missing * room * _scatter(len(x))
+        moved: Floats = x + OFF_CENTRE * missing * room * irregular(len(x))
         return moved
     firmness = np.where(missing, LOOSE + 4 / np.maximum(np.log(upper / lower), 1e-3) ** 2, FIRM)
     logs = balanced_logs(program.terms, np.log(x), firmness)
@@ -64,7 +64,7 @@ def near_zero(box: Box, given: Floats, sizes: Floats) -> Floats | None:
     movable = np.isnan(given) & ~box.positive & (box.lower <= 0) & (box.upper > 0)
     if not movable.any():
         return None
-    return np.where(movable, NEAR_ZERO * sizes * (1 + OFF_CENTRE * _scatter(len(given))), given)
+    return np.where(movable, NEAR_ZERO * sizes * (1 + OFF_CENTRE * irregular(len(given))), given)
 
 
 def balanced_through_functions(model: Model, box: Box, given: Floats, plain: Floats) -> Floats:
@@ -104,9 +104,3 @@ def _with_arguments(rows: TermMatrix, parts: Intermediates) -> TermMatrix:
             np.concatenate((rows.exponents, arguments.exponents, np.ones(len(sums)))),
         ),
     )
-
-
-def _scatter(count: int) -> Floats:
-    """Fixed numbers between -1 and 1, with no pattern that a model could share."""
-    numbers: Floats = np.sin(np.arange(1.0, count + 1) ** 2)
-    return numbers

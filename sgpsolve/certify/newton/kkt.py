@@ -16,7 +16,7 @@ from time import perf_counter
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Indices, Mask, largest_by, sum_by
+from sgpsolve.algebra.arrays import Floats, Indices, Mask, irregular, largest_by, sum_by
 from sgpsolve.algebra.ldl import Factorization, Pattern
 
 LEAST_SHIFT, DUAL_SHIFT = 1e-12, 1e-14
@@ -32,12 +32,6 @@ LANCZOS_STEPS = 8
 """Enough to find a negative eigenvalue that is of the order of the shift."""
 NO_DIRECTION = 1e-6
 """What is left of a vector, relatively, when a projection has taken all of it away."""
-
-
-def irregular(count: int) -> Floats:
-    """Return a fixed direction that no symmetry of a model will single out."""
-    direction: Floats = np.sin(np.arange(1.0, count + 1) ** 2)
-    return direction
 
 
 class KktMatrix:

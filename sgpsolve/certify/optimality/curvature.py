@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sgpsolve.algebra.arrays import Floats, Mask, sum_by
+from sgpsolve.algebra.arrays import Floats, Mask, irregular, sum_by
 from sgpsolve.certify.context import Better, Context, Finding, Passed
 from sgpsolve.certify.feasibility.correction import corrected
 from sgpsolve.certify.newton.descent import descend_from
-from sgpsolve.certify.newton.kkt import KktSystem, irregular
+from sgpsolve.certify.newton.kkt import KktSystem
 from sgpsolve.certify.newton.lifted import State
 from sgpsolve.certify.newton.restoration import moved, restore
 from sgpsolve.certify.newton.tangents import ReducedHessian

@@ -74,6 +74,11 @@ class Assessment(NamedTuple):
         """What rounding can do to the objective, in itself and through the constraints."""
         return self.objective_error + EPSILON * float(np.abs(self.multipliers) @ self.row_sizes)
 
+    @property
+    def uses_allowance(self) -> bool:
+        """Some constraint is met only to the last digits that were typed."""
+        return self.allowed_misses is not None and bool(self.allowed_misses.any())
+
     def holds(self, tolerance: float) -> bool:
         """Tell whether the first-order conditions hold to the tolerance."""
         return self.violation <= tolerance and self.stationarity <= tolerance

@@ -32,7 +32,7 @@ class Variables:
         self._lower: list[float] = box.lower.tolist()
         self._upper: list[float] = box.upper.tolist()
         largest = np.maximum(-box.lower, box.upper)
-        is_zero = (largest < VANISHED * sizes) & (box.lower <= 0) & (box.upper >= 0) & ~box.positive
+        is_zero = (largest < VANISHED * sizes) & box.reaches_zero & ~box.positive
         sizes = np.where(is_zero, sizes, sizes.clip(np.maximum(box.lower, -box.upper), largest))
         if domains is not None:
             sizes[domains.steps == 1] = 1.0
